@@ -1,0 +1,1 @@
+//! Sound model checking of MDPs and Markov chains.

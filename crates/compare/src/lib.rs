@@ -1,0 +1,1 @@
+//! Learned models against references and fresh data.

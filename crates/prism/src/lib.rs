@@ -1,0 +1,1 @@
+//! Type checking and state exploration for PRISM programs.

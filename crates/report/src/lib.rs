@@ -1,0 +1,1 @@
+//! HTML, SVG and JUnit XML from finished results.

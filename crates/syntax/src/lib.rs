@@ -1,0 +1,1 @@
+//! Parsers for PRISM programs and properties.

@@ -1,0 +1,196 @@
+//! A set of traces in memory, at four bytes a step.
+
+use mdpcheck_model::START_OUTPUT;
+use rustc_hash::FxHashMap;
+
+/// The input that leads from an added start state to the first output of a trace.
+pub const START_INPUT: &str = "start";
+
+/// What kind of system wrote the traces.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum SystemKind {
+    /// `output,input,output,...`
+    #[default]
+    Mdp,
+    /// `input,output,...`: a stochastic Mealy machine. Every trace starts at [`START_OUTPUT`].
+    Mealy,
+    /// `output,output,...`: a Markov chain. Every step has input 0, whose name is empty.
+    Chain,
+}
+
+/// One step: an input and the output that followed, as indices into the alphabets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Letter {
+    /// The input.
+    pub input: u32,
+    /// The output.
+    pub output: u32,
+}
+
+/// One run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Trace<'a> {
+    /// The output before the first step.
+    pub first_output: u32,
+    /// The steps, as indices into [`Traces::letters`].
+    pub steps: &'a [u32],
+}
+
+/// Traces in the order they were added.
+///
+/// Inputs and outputs are sorted by name and letters by (input, output), so no id depends on the
+/// order of the traces, and comparing ids compares names.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Traces {
+    kind: SystemKind,
+    inputs: Vec<String>,
+    outputs: Vec<String>,
+    letters: Vec<Letter>,
+    first_outputs: Vec<u32>,
+    starts: Vec<usize>,
+    steps: Vec<u32>,
+}
+
+impl Traces {
+    /// What kind of system wrote them.
+    pub fn kind(&self) -> SystemKind {
+        self.kind
+    }
+
+    /// The input alphabet.
+    pub fn inputs(&self) -> &[String] {
+        &self.inputs
+    }
+
+    /// The output alphabet, with the word for a refusal if it occurs.
+    pub fn outputs(&self) -> &[String] {
+        &self.outputs
+    }
+
+    /// The distinct steps.
+    pub fn letters(&self) -> &[Letter] {
+        &self.letters
+    }
+
+    /// The number of traces.
+    pub fn len(&self) -> usize {
+        self.first_outputs.len()
+    }
+
+    /// Whether there is no trace.
+    pub fn is_empty(&self) -> bool {
+        self.first_outputs.is_empty()
+    }
+
+    /// The number of steps in all traces.
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// The number of inputs and outputs in all traces: the paper's measure of data.
+    pub fn symbol_count(&self) -> usize {
+        match self.kind {
+            SystemKind::Mdp => self.len() + 2 * self.step_count(),
+            SystemKind::Mealy => 2 * self.step_count(),
+            SystemKind::Chain => self.len() + self.step_count(),
+        }
+    }
+
+    /// The trace at `index`.
+    #[inline]
+    pub fn get(&self, index: usize) -> Trace<'_> {
+        let steps = &self.steps[self.starts[index]..self.starts[index + 1]];
+        Trace { first_output: self.first_outputs[index], steps }
+    }
+
+    /// All traces.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Trace<'_>> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+}
+
+/// Collects [`Traces`]. Its ids are its own; [`Self::finish`] renumbers them.
+#[derive(Debug, Clone)]
+pub struct TracesBuilder {
+    traces: Traces,
+    input_ids: FxHashMap<String, u32>,
+    output_ids: FxHashMap<String, u32>,
+    letter_ids: FxHashMap<Letter, u32>,
+}
+
+impl TracesBuilder {
+    /// An empty set.
+    pub fn new(kind: SystemKind) -> Self {
+        let traces = Traces {
+            kind,
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            letters: Vec::new(),
+            first_outputs: Vec::new(),
+            starts: Vec::new(),
+            steps: Vec::new(),
+        };
+        Self {
+            traces,
+            input_ids: FxHashMap::default(),
+            output_ids: FxHashMap::default(),
+            letter_ids: FxHashMap::default(),
+        }
+    }
+
+    /// Begins a trace. A Mealy machine's has no `first_output`.
+    pub fn start(&mut self, first_output: Option<&str>) {
+        let output =
+            intern(&mut self.output_ids, &mut self.traces.outputs, first_output.unwrap_or(START_OUTPUT));
+        self.traces.first_outputs.push(output);
+        self.traces.starts.push(self.traces.steps.len());
+    }
+
+    /// Adds a step to the trace begun last. A chain's `input` is empty.
+    pub fn step(&mut self, input: &str, output: &str) {
+        let letter = Letter {
+            input: intern(&mut self.input_ids, &mut self.traces.inputs, input),
+            output: intern(&mut self.output_ids, &mut self.traces.outputs, output),
+        };
+        let id = *self.letter_ids.entry(letter).or_insert_with(|| {
+            self.traces.letters.push(letter);
+            self.traces.letters.len() as u32 - 1
+        });
+        self.traces.steps.push(id);
+    }
+
+    /// The traces, with sorted alphabets.
+    pub fn finish(self) -> Traces {
+        let mut traces = self.traces;
+        traces.starts.push(traces.steps.len());
+        let (inputs, outputs) = (sort(&mut traces.inputs), sort(&mut traces.outputs));
+        for letter in &mut traces.letters {
+            *letter =
+                Letter { input: inputs[letter.input as usize], output: outputs[letter.output as usize] };
+        }
+        let letters = sort(&mut traces.letters);
+        traces.first_outputs.iter_mut().for_each(|output| *output = outputs[*output as usize]);
+        traces.steps.iter_mut().for_each(|step| *step = letters[*step as usize]);
+        traces
+    }
+}
+
+fn intern(ids: &mut FxHashMap<String, u32>, names: &mut Vec<String>, name: &str) -> u32 {
+    ids.get(name).copied().unwrap_or_else(|| {
+        ids.insert(name.into(), names.len() as u32);
+        names.push(name.into());
+        names.len() as u32 - 1
+    })
+}
+
+/// Sorts `items` and returns each old index's new one.
+fn sort<T: Ord>(items: &mut Vec<T>) -> Vec<u32> {
+    let mut order: Vec<(T, usize)> = items.drain(..).zip(0..).collect();
+    order.sort_unstable();
+    let mut ranks = vec![0; order.len()];
+    for (item, old) in order {
+        ranks[old] = items.len() as u32;
+        items.push(item);
+    }
+    ranks
+}
