@@ -1,1 +1,116 @@
-//! Reading and writing model files.
+//! Model files: our JSON, AALpy's DOT, Storm's DRN, PRISM's explicit files, UMB, and PRISM source.
+//!
+//! Everything goes from bytes to bytes: the caller opens files and puts them in place.
+
+mod assemble;
+mod dot;
+mod error;
+mod format;
+mod json;
+mod losses;
+mod text;
+
+use std::io;
+
+use mdpcheck_model::Model;
+use mdpcheck_text::Limits;
+
+pub use error::FormatError;
+pub use format::Format;
+
+use text::Source;
+
+type Result<T, E = FormatError> = std::result::Result<T, E>;
+
+/// Gives the file beside the main one whose name ends in a suffix such as `.lab` or `1.srew`.
+type Siblings<'a> = &'a dyn Fn(&str) -> io::Result<Option<Vec<u8>>>;
+
+/// Reads the model in `bytes`; `name` is for messages.
+///
+/// Only explicit files ask `siblings`, for the file whose name is the main one's without its
+/// ending, followed by a suffix such as `.lab` or `1.srew`. PRISM source is not read here.
+pub fn read(
+    format: Format,
+    name: &str,
+    bytes: &[u8],
+    siblings: Siblings,
+    options: &ReadOptions,
+) -> Result<Loaded> {
+    let source = || Source::decode(name, bytes, &options.limits);
+    let _ = siblings;
+    let loaded = match format {
+        Format::Json => json::read(&source()?, options),
+        Format::Dot => dot::read(&source()?, options),
+        _ => Err(FormatError::new("this format cannot be read yet")),
+    };
+    loaded.map_err(|error| error.in_file(name))
+}
+
+/// The files that hold `model`. The same model always gives the same bytes.
+pub fn write(model: &Model, format: Format) -> Result<Written> {
+    match format {
+        Format::Json => json::write(model),
+        Format::Dot => Ok(dot::write(model)),
+        _ => Err(FormatError::new("this format cannot be written yet")),
+    }
+}
+
+/// Bounds on what is read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct ReadOptions {
+    /// The bounds on line length and decompressed size.
+    pub limits: Limits,
+    /// The most states (`--max-states`).
+    pub max_states: usize,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self { limits: Limits::default(), max_states: 50_000_000 }
+    }
+}
+
+impl ReadOptions {
+    fn check_states(&self, states: usize) -> Result<()> {
+        let most = self.max_states.min(u32::MAX as usize - 1);
+        if states > most {
+            let cause = format!("the model has more than {most} states; --max-states raises the limit");
+            return Err(FormatError::limit(cause));
+        }
+        Ok(())
+    }
+
+    /// Guards tables that a small file can make huge, such as a bit for each label and state.
+    fn check_table(&self, what: &str, rows: usize, row_bytes: usize) -> Result<()> {
+        let most = self.max_states.saturating_mul(20).max(1_000_000_000);
+        if rows.saturating_mul(row_bytes) > most {
+            let cause = format!("{what} would take more than {most} bytes; --max-states raises the limit");
+            return Err(FormatError::limit(cause));
+        }
+        Ok(())
+    }
+}
+
+/// A model that was read.
+#[derive(Debug, Clone)]
+pub struct Loaded {
+    /// The model.
+    pub model: Model,
+    /// What was assumed or left out.
+    pub warnings: Vec<String>,
+}
+
+/// A model as files.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Written {
+    /// The main file, under `None`, then its siblings under their suffixes.
+    pub files: Vec<(Option<String>, Vec<u8>)>,
+    /// What was renamed or left out.
+    pub warnings: Vec<String>,
+}
+
+impl Written {
+    fn single(bytes: impl Into<Vec<u8>>, warnings: Vec<String>) -> Self {
+        Self { files: vec![(None, bytes.into())], warnings }
+    }
+}

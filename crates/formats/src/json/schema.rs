@@ -1,0 +1,129 @@
+//! Version 1 of the model file. Files in this layout must open for ever.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::value::RawValue;
+
+/// States are parsed one at a time, which keeps memory low and their lines known.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a model")]
+pub(super) struct File<'a> {
+    pub format: String,
+    pub version: u64,
+    pub kind: Kind,
+    pub learned: Option<Learned>,
+    pub initial: Vec<u32>,
+    #[serde(default)]
+    pub actions: Vec<String>,
+    pub outputs: Option<Vec<String>>,
+    #[serde(default)]
+    pub labels: Vec<String>,
+    pub variables: Option<Vec<Variable>>,
+    #[serde(default)]
+    pub rewards: Vec<RewardStructure>,
+    #[serde(borrow)]
+    pub states: Vec<&'a RawValue>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Kind {
+    Mdp,
+    Chain,
+}
+
+/// Unknown keys are allowed here alone, so that later learners can describe themselves.
+#[derive(Serialize, Deserialize)]
+#[serde(expecting = "how the model was learned")]
+pub(super) struct Learned {
+    pub algorithm: String,
+    pub epsilon: Option<f64>,
+    pub traces: u64,
+    pub steps: u64,
+    pub refusal_output: Option<String>,
+    #[serde(default)]
+    pub added_start: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "lowercase", deny_unknown_fields, expecting = "a variable")]
+pub(super) enum Variable {
+    Bool { name: String },
+    Int { name: String, low: i32, high: i32 },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a reward structure")]
+pub(super) struct RewardStructure {
+    pub name: Option<String>,
+    pub on: Vec<Earner>,
+}
+
+#[derive(Serialize, Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Earner {
+    States,
+    Choices,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a state")]
+pub(super) struct State<'a> {
+    pub id: usize,
+    #[serde(borrow)]
+    pub output: Option<Name<'a>>,
+    pub mealy_state: Option<u32>,
+    #[serde(default, borrow)]
+    pub labels: Vec<Name<'a>>,
+    #[serde(default)]
+    pub values: Vec<serde_json::Value>,
+    #[serde(default)]
+    pub rewards: Vec<f64>,
+    #[serde(default)]
+    pub ends: u64,
+    #[serde(default, borrow)]
+    pub refused: Vec<(Name<'a>, u64)>,
+    pub stop: Option<Stop>,
+    #[serde(default, borrow)]
+    pub choices: Vec<Choice<'a>>,
+}
+
+/// Only the places of a state's choices, for messages.
+#[derive(Deserialize)]
+pub(super) struct ChoicePlaces<'a> {
+    #[serde(borrow)]
+    pub choices: Vec<&'a RawValue>,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Stop {
+    Deadlock,
+    Unexplored,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a choice")]
+pub(super) struct Choice<'a> {
+    /// Absent in a model without actions, and null for a choice without one.
+    #[serde(default, borrow, deserialize_with = "present")]
+    pub action: Option<Option<Name<'a>>>,
+    #[serde(default)]
+    pub rewards: Vec<f64>,
+    pub to: Vec<Transition>,
+}
+
+/// Target, probability and, if learned, count.
+#[derive(Deserialize)]
+#[serde(expecting = "[target, probability] or [target, probability, count]")]
+pub(super) struct Transition(pub u32, pub f64, #[serde(default)] pub Option<u64>);
+
+/// A string that is copied only if it holds escapes.
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub(super) struct Name<'a>(#[serde(borrow)] pub Cow<'a, str>);
+
+fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(input).map(Some)
+}

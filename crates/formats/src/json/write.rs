@@ -1,0 +1,184 @@
+//! Writing the model file: one state or choice a line, so that it diffs well.
+
+use mdpcheck_model::{Model, ModelKind, NO_ACTION, Provenance};
+use serde::Serialize;
+
+use super::schema::{Earner, Kind, Learned, RewardStructure, Variable};
+use super::{FORMAT, VERSION};
+use crate::error::fail;
+use crate::text::{Float, put, put_joined};
+use crate::{Result, Written};
+
+pub(crate) fn write(model: &Model) -> Result<Written> {
+    let mut out = header(model)?;
+    let writer = Writer::new(model);
+    out += "  \"states\": [";
+    for state in 0..model.mdp().state_count() {
+        out += if state == 0 { "\n" } else { ",\n" };
+        writer.state(&mut out, state);
+    }
+    out += "\n  ]\n}\n";
+    Ok(Written::single(out, Vec::new()))
+}
+
+fn header(model: &Model) -> Result<String> {
+    let kind = if model.kind() == ModelKind::Mdp { Kind::Mdp } else { Kind::Chain };
+    let mut out = format!("{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},\n");
+    put!(out, "  \"kind\": {},\n", json(&kind));
+    if let Some(observations) = model.observations() {
+        let Provenance { algorithm, epsilon, traces, steps, refusal_output, added_start } =
+            observations.provenance.clone();
+        if epsilon.is_some_and(|epsilon| !epsilon.is_finite()) {
+            fail!("the model's epsilon is not a finite number");
+        }
+        let learned = Learned { algorithm, epsilon, traces, steps, refusal_output, added_start };
+        put!(out, "  \"learned\": {},\n", json(&learned));
+    }
+    put!(out, "  \"initial\": {},\n", json(&model.initial()));
+    list(&mut out, "actions", model.actions().iter());
+    if let Some(outputs) = model.outputs() {
+        list(&mut out, "outputs", outputs.names.iter());
+    }
+    list(&mut out, "labels", model.parts().labels.iter().map(|label| &label.name));
+    if let Some(valuations) = model.valuations() {
+        let variables = valuations.layout.variables().iter().map(|variable| {
+            let (name, low, high) = (variable.name.clone(), variable.field.low, variable.high);
+            if variable.boolean { Variable::Bool { name } } else { Variable::Int { name, low, high } }
+        });
+        list(&mut out, "variables", variables);
+    }
+    let structures = model.rewards().iter().map(|rewards| {
+        let earners = [(Earner::States, &rewards.states), (Earner::Choices, &rewards.choices)];
+        let on = earners.into_iter().filter(|(_, values)| !values.is_empty()).map(|(on, _)| on).collect();
+        RewardStructure { name: rewards.name.clone(), on }
+    });
+    list(&mut out, "rewards", structures);
+    Ok(out)
+}
+
+fn list(out: &mut String, key: &str, items: impl ExactSizeIterator<Item: Serialize>) {
+    let (open, close) = if items.len() == 0 { ("", "") } else { ("\n    ", "\n  ") };
+    put!(out, "  \"{key}\": [{open}");
+    put_joined(out, ",\n    ", items.map(|item| json(&item)));
+    put!(out, "{close}],\n");
+}
+
+fn json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("the schema has no maps, so it always serialises")
+}
+
+/// The model with its names already in JSON.
+struct Writer<'a> {
+    model: &'a Model,
+    actions: Vec<String>,
+    outputs: Vec<String>,
+    labels: Vec<String>,
+    /// Pairs of a state and a label that holds in it, sorted.
+    labelling: Vec<(u32, u32)>,
+    /// Whether only loops can show that the choices have actions.
+    only_loops: bool,
+}
+
+impl<'a> Writer<'a> {
+    fn new(model: &'a Model) -> Self {
+        let labels = &model.parts().labels;
+        let pairs =
+            (0..).zip(labels).flat_map(|(id, label)| label.states.ones().map(move |s| (s as u32, id)));
+        let mut labelling: Vec<_> = pairs.collect();
+        labelling.sort();
+        Self {
+            model,
+            actions: model.actions().iter().map(json).collect(),
+            outputs: model.outputs().iter().flat_map(|outputs| &outputs.names).map(json).collect(),
+            labels: labels.iter().map(|label| json(&label.name)).collect(),
+            labelling,
+            only_loops: !model.parts().choice_actions.is_empty() && model.deadlocks().is_full(),
+        }
+    }
+
+    fn state(&self, out: &mut String, state: usize) {
+        let model = self.model;
+        put!(out, "    {{\"id\": {state}");
+        if let Some(outputs) = model.outputs() {
+            put!(out, ", \"output\": {}", self.outputs[outputs.of_state[state] as usize]);
+        }
+        if let Some(mealy_states) = model.mealy_states() {
+            put!(out, ", \"mealy_state\": {}", mealy_states[state]);
+        }
+        let first = self.labelling.partition_point(|&(other, _)| (other as usize) < state);
+        let held = self.labelling[first..].iter().take_while(|&&(other, _)| other as usize == state);
+        array(out, ", \"labels\": [", held.map(|&(_, label)| &self.labels[label as usize]), "]");
+        if let Some(valuations) = model.valuations() {
+            let values = valuations.layout.variables().iter().map(|v| v.show(valuations.state(state)));
+            array(out, ", \"values\": [", values, "]");
+        }
+        if model.rewards().iter().any(|rewards| rewards.state(state) != 0.0) {
+            array(out, ", \"rewards\": [", model.rewards().iter().map(|r| Float(r.state(state))), "]");
+        }
+        if let Some(observations) = model.observations() {
+            put!(out, ", \"ends\": {}", observations.ends[state]);
+            let refusals = observations.refusals_in(state).iter();
+            let pairs = refusals.map(|r| format!("[{}, {}]", self.actions[r.action as usize], r.count));
+            array(out, ", \"refused\": [", pairs, "]");
+        }
+        let choices = model.mdp().choices(state);
+        if model.deadlocks()[state] {
+            put!(
+                out,
+                ", \"stop\": \"{}\"",
+                if model.unexplored()[state] { "unexplored" } else { "deadlock" }
+            );
+            if self.is_bare_loop(choices.start) {
+                return out.push('}');
+            }
+        }
+        *out += ", \"choices\": [";
+        for choice in choices.clone() {
+            *out += if choice == choices.start { "\n" } else { ",\n" };
+            self.choice(out, choice);
+        }
+        *out += "]}";
+    }
+
+    /// Whether the loop of a state without choices is just what the reader adds by itself.
+    fn is_bare_loop(&self, choice: usize) -> bool {
+        let (model, mdp) = (self.model, self.model.mdp());
+        !self.only_loops
+            && model.action(choice).is_none()
+            && mdp.probabilities(choice) == [1.0]
+            && model.rewards().iter().all(|rewards| rewards.choice(choice) == 0.0)
+            && model.observations().is_none_or(|seen| seen.counts[mdp.transitions(choice)] == [0])
+    }
+
+    fn choice(&self, out: &mut String, choice: usize) {
+        let model = self.model;
+        *out += "      {";
+        match model.parts().choice_actions.get(choice) {
+            Some(&NO_ACTION) => *out += "\"action\": null, ",
+            Some(&action) => put!(out, "\"action\": {}, ", self.actions[action as usize]),
+            None => {}
+        }
+        if model.rewards().iter().any(|rewards| rewards.choice(choice) != 0.0) {
+            array(out, "\"rewards\": [", model.rewards().iter().map(|r| Float(r.choice(choice))), "], ");
+        }
+        let first = model.mdp().transitions(choice).start;
+        for (index, (target, probability)) in model.mdp().distribution(choice).enumerate() {
+            put!(out, "{}[{target}, {}", if index == 0 { "\"to\": [" } else { ", " }, Float(probability));
+            if let Some(observations) = model.observations() {
+                put!(out, ", {}", observations.counts[first + index]);
+            }
+            out.push(']');
+        }
+        *out += "]}";
+    }
+}
+
+/// Appends `items` between `open` and `close`, unless there are none.
+fn array(out: &mut String, open: &str, items: impl Iterator<Item: std::fmt::Display>, close: &str) {
+    let mut items = items.peekable();
+    if items.peek().is_some() {
+        *out += open;
+        put_joined(out, ", ", items);
+        *out += close;
+    }
+}

@@ -1,0 +1,104 @@
+//! What the text formats share: places for messages, and numbers.
+
+use std::fmt;
+
+use mdpcheck_text::Limits;
+
+use crate::error::fail;
+use crate::{FormatError, Result};
+
+/// A decoded text file. Any slice of `text` is a place in it.
+pub(crate) struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn decode(name: &str, bytes: &[u8], limits: &Limits) -> Result<Self> {
+        let text = mdpcheck_text::read_to_string(bytes, limits).map_err(|error| {
+            let make = if error.is_limit() { FormatError::limit } else { FormatError::new };
+            make(error.to_string()).placed(name, error.line())
+        })?;
+        Ok(Self { name: name.into(), text })
+    }
+
+    /// The line on which `place` starts. It is counted only for messages, so reading stays linear.
+    pub fn line(&self, place: &str) -> u64 {
+        let offset = place.as_ptr().addr().saturating_sub(self.text.as_ptr().addr());
+        let before = &self.text.as_bytes()[..offset.min(self.text.trim_end().len())];
+        before.iter().filter(|&&byte| byte == b'\n').count() as u64 + 1
+    }
+
+    /// Blames `place` for the error in `result`.
+    #[inline]
+    pub fn at<T>(&self, place: &str, result: Result<T, impl Into<FormatError>>) -> Result<T> {
+        result.map_err(|error| error.into().placed(&self.name, Some(self.line(place))))
+    }
+
+    pub fn error(&self, place: &str, cause: impl Into<String>) -> FormatError {
+        FormatError::new(cause).placed(&self.name, Some(self.line(place)))
+    }
+
+    /// The place after everything.
+    pub fn end(&self) -> &str {
+        &self.text[self.text.len()..]
+    }
+}
+
+/// Users' text in a message: in quotes, and cut short if long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((cut, _)) => format!("{:?}...", &text[..cut]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// A decimal number or a fraction.
+pub(crate) fn number(word: &str) -> Result<f64> {
+    let (mantissa, _) = word.split_once(['e', 'E']).unwrap_or((word, ""));
+    match word.parse().ok().or_else(|| fraction(word)) {
+        // Dropping the transition would change what can be reached.
+        Some(0.0) if mantissa.bytes().take_while(|&b| b != b'/').any(|b| matches!(b, b'1'..=b'9')) => {
+            fail!("{} is too small for a 64-bit float", quoted(word))
+        }
+        Some(value) if value.is_finite() => Ok(value),
+        _ => fail!("expected a number, found {}", quoted(word)),
+    }
+}
+
+/// Exact exports have numerators and denominators beyond any float, so both are scaled first.
+fn fraction(word: &str) -> Option<f64> {
+    let (top, bottom) = word.split_once('/')?;
+    let (top, bottom) = (top.trim(), bottom.trim());
+    let shift = bottom.trim_start_matches('0').len().saturating_sub(100);
+    let scaled = |part: &str| match shift {
+        0 => part.parse::<f64>().ok().filter(|value| value.is_finite()),
+        _ => format!("{part}e-{shift}").parse().ok(),
+    };
+    Some(scaled(top)? / scaled(bottom)?)
+}
+
+/// The shortest text that reads back as exactly this float, with a point or an exponent.
+pub(crate) struct Float(pub f64);
+
+impl fmt::Display for Float {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{:?}", self.0 + 0.0)
+    }
+}
+
+/// Appends to a `String`, which cannot fail.
+macro_rules! put {
+    ($out:expr, $($text:tt)*) => {{
+        use std::fmt::Write as _;
+        let _ = write!($out, $($text)*);
+    }};
+}
+pub(crate) use put;
+
+/// Appends `items` with `separator` between them.
+pub(crate) fn put_joined(out: &mut String, separator: &str, items: impl IntoIterator<Item: fmt::Display>) {
+    for (index, item) in items.into_iter().enumerate() {
+        put!(out, "{}{item}", if index == 0 { "" } else { separator });
+    }
+}
