@@ -1,1 +1,27 @@
-//! Type checking and state exploration for PRISM programs.
+//! Type-checks a PRISM program and explores its state space.
+//!
+//! The type checker also serves properties: a [`Host`] supplies what only they may mention.
+
+mod assemble;
+mod build;
+mod commands;
+mod composition;
+mod definitions;
+mod explore;
+mod focus;
+mod guards;
+mod initial;
+mod modules;
+mod rewards;
+mod scope;
+mod store;
+mod successors;
+mod term;
+mod typing;
+
+pub use build::{BuildOptions, Built, DEFAULT_MAX_STATES, build};
+pub use definitions::{Definitions, did_you_mean};
+pub use rewards::RewardTerms;
+pub use scope::{Host, Scope};
+pub use term::{Arithmetic, Point, Term, compare};
+pub use typing::Typed;

@@ -1,0 +1,74 @@
+//! Constants and formulas by name.
+
+use mdpcheck_syntax::{Constant, Declarations, Error, Expr, Name, Result, Source, parse_expression};
+use rustc_hash::FxHashMap;
+
+/// The constants and formulas of a model and its property files.
+#[derive(Debug, Clone)]
+pub struct Definitions {
+    pub(crate) constants: FxHashMap<String, Constant>,
+    pub(crate) formulas: FxHashMap<String, Expr>,
+    pub(crate) max_depth: usize,
+}
+
+impl Definitions {
+    /// None yet. Expanding them may nest `max_depth` levels deep.
+    pub fn new(max_depth: usize) -> Self {
+        Self { constants: FxHashMap::default(), formulas: FxHashMap::default(), max_depth }
+    }
+
+    /// Adds the constants and formulas of `declarations`, with the values `given` for open constants.
+    pub fn declare(&mut self, declarations: &Declarations, given: &[(String, String)]) -> Result<()> {
+        for constant in &declarations.constants {
+            self.require_new(&constant.name)?;
+            let mut constant = constant.clone();
+            let name = &constant.name.text;
+            if let Some((_, text)) = given.iter().find(|(given, _)| given == name) {
+                if constant.value.is_some() {
+                    let message = format!("`{name}` has a value here, so --const cannot set it");
+                    return Err(Error::at(&constant.name.span, message));
+                }
+                constant.value =
+                    Some(parse_expression(&Source::new(format!("--const {name}"), text), self.max_depth)?);
+            }
+            self.constants.insert(name.clone(), constant);
+        }
+        for formula in &declarations.formulas {
+            self.require_new(&formula.name)?;
+            self.formulas.insert(formula.name.text.clone(), formula.body.clone());
+        }
+        Ok(())
+    }
+
+    /// Whether `name` is a constant.
+    pub fn is_constant(&self, name: &str) -> bool {
+        self.constants.contains_key(name)
+    }
+
+    /// Whether `name` is a constant or a formula.
+    pub fn defines(&self, name: &str) -> bool {
+        self.is_constant(name) || self.formulas.contains_key(name)
+    }
+
+    pub(crate) fn require_new(&self, name: &Name) -> Result<()> {
+        if self.defines(&name.text) { Err(defined_twice(name)) } else { Ok(()) }
+    }
+}
+
+pub(crate) fn defined_twice(name: &Name) -> Error {
+    Error::at(&name.span, format!("`{}` is defined twice", name.text))
+}
+
+/// `; did you mean ...?` with the known names nearest to `name`, or nothing if none is near.
+pub fn did_you_mean<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let wanted = name.to_lowercase();
+    let reach = (wanted.chars().count() / 3).clamp(1, 3);
+    let similar =
+        known.into_iter().filter(|known| known.len().abs_diff(name.len()) <= 4 * reach && name.len() < 200);
+    let distances = similar.map(|known| (strsim::osa_distance(&wanted, &known.to_lowercase()), known));
+    let mut near: Vec<_> = distances.filter(|&(distance, _)| distance <= reach).collect();
+    near.sort_unstable();
+    near.dedup();
+    let names: Vec<_> = near.iter().take(3).map(|(_, known)| format!("`{known}`")).collect();
+    if names.is_empty() { String::new() } else { format!("; did you mean {}?", names.join(" or ")) }
+}

@@ -1,0 +1,229 @@
+//! What only properties have: temporal operators, `P`, `R` and filters.
+
+use crate::expression::binary_op;
+use crate::parser::{Context, Parser};
+use crate::*;
+
+type Interval = (Option<StepBound>, Option<StepBound>);
+
+fn unary_temporal(token: &str) -> Option<TemporalOp> {
+    match token {
+        "X" => Some(TemporalOp::Next),
+        "F" => Some(TemporalOp::Finally),
+        "G" => Some(TemporalOp::Globally),
+        _ => None,
+    }
+}
+
+fn binary_temporal(token: &str) -> Option<TemporalOp> {
+    match token {
+        "U" => Some(TemporalOp::Until),
+        "W" => Some(TemporalOp::WeakUntil),
+        "R" => Some(TemporalOp::Release),
+        _ => None,
+    }
+}
+
+fn filter_op(token: &str) -> Option<FilterOp> {
+    use FilterOp::*;
+    Some(match token {
+        "min" => Min,
+        "max" => Max,
+        "sum" | "+" => Sum,
+        "avg" => Average,
+        "count" => Count,
+        "first" => First,
+        "range" => Range,
+        "forall" | "&" => Forall,
+        "exists" | "|" => Exists,
+        "state" => State,
+        "argmin" => ArgMin,
+        "argmax" => ArgMax,
+        "print" => Print,
+        "printall" | "values" => PrintAll,
+        _ => return None,
+    })
+}
+
+/// Whether `expr` is an unbracketed Boolean combination with an unbracketed temporal operand last.
+fn ends_in_bare_temporal(expr: &Expr) -> bool {
+    let bare = |operand: &Expr| {
+        matches!(operand.kind, ExprKind::Temporal(_)) && operand.span.text().starts_with(['X', 'F', 'G'])
+    };
+    let ExprKind::Chain(_, rest) = &expr.kind else { return false };
+    rest.last().is_some_and(|(_, last)| {
+        last.span.range.end == expr.span.range.end && (bare(last) || ends_in_bare_temporal(last))
+    })
+}
+
+impl Parser<'_> {
+    pub fn path_formula(&mut self) -> Result<Expr> {
+        let start = self.position;
+        let left = self.unary_path_formula()?;
+        let Some(op) = binary_temporal(self.peek(0)) else { return Ok(left) };
+        self.advance();
+        let (from, to) = self.interval()?;
+        let right = self.unary_path_formula()?;
+        if binary_temporal(self.peek(0)).is_some() {
+            return Err(self.error("a chain of `U`, `W` and `R` needs brackets"));
+        }
+        Ok(self.node(start, ExprKind::Temporal(Box::new(Temporal { op, left: Some(left), right, from, to }))))
+    }
+
+    fn unary_path_formula(&mut self) -> Result<Expr> {
+        let start = self.position;
+        let Some(op) = unary_temporal(self.peek(0)) else { return self.conditional() };
+        let letter = self.advance();
+        let (from, to) = self.interval()?;
+        if op == TemporalOp::Next && (from.is_some() || to.is_some()) {
+            return Err(Error::at(&self.span_from(start), "`X` takes no step bound"));
+        }
+        let right = self.nested(Self::unary_path_formula)?;
+        if ends_in_bare_temporal(&right) && self.warnings.is_empty() {
+            let (place, operand) = (self.span_from(start), right.span.text());
+            self.warnings
+                .push(format!("{place}: `{letter}` applies to all of `{operand}`; brackets would say so"));
+        }
+        Ok(self.node(start, ExprKind::Temporal(Box::new(Temporal { op, left: None, right, from, to }))))
+    }
+
+    fn interval(&mut self) -> Result<Interval> {
+        let closed = |steps| Some(StepBound { steps, strict: false });
+        match self.peek(0) {
+            "<" | "<=" => Ok((None, Some(self.step_bound()?))),
+            ">" | ">=" => Ok((Some(self.step_bound()?), None)),
+            "=" => self.step_bound().map(|bound| (Some(bound.clone()), Some(bound))),
+            "[" => {
+                self.advance();
+                let from = self.closed_by(",", Self::expression)?;
+                Ok((closed(from), closed(self.closed_by("]", Self::expression)?)))
+            }
+            "{" | "^" => Err(self.error("reward bounds on a temporal operator are not supported")),
+            _ => Ok((None, None)),
+        }
+    }
+
+    fn step_bound(&mut self) -> Result<StepBound> {
+        let strict = matches!(self.advance(), "<" | ">");
+        Ok(StepBound { steps: self.sum()?, strict })
+    }
+
+    /// The operator at the cursor, if one stands there.
+    pub fn property_operator(&mut self) -> Result<Option<Expr>> {
+        if self.context == Context::Model {
+            return Ok(None);
+        }
+        let queries = self.peek(1) == "=" && self.peek(2) == "?";
+        let compares = matches!(self.peek(1), "<" | "<=" | ">" | ">=") && self.peek(3) == "[";
+        let unsupported = |what: &str| Err(self.error(format!("{what} are not supported")));
+        match (self.peek(0), self.peek(1)) {
+            // Storm's spellings `!F a` and `a & X b`.
+            ("X" | "F" | "G", _) if self.context == Context::Path => {
+                self.nested(Self::unary_path_formula).map(Some)
+            }
+            ("P" | "Pmin" | "Pmax" | "R" | "Rmin" | "Rmax", _) => self.nested(Self::operator).map(Some),
+            ("T" | "Tmin" | "Tmax", _) if queries || compares => self.nested(Self::operator).map(Some),
+            ("filter", "(") => self.filter().map(Some),
+            ("S" | "Smin" | "Smax" | "LRA" | "LRAmin" | "LRAmax", _) if queries || compares => {
+                unsupported("long-run (steady-state) properties")
+            }
+            ("E" | "A", "[") => unsupported("the path quantifiers `E` and `A`"),
+            ("multi" | "quantile", "(") => unsupported("multi-objective and quantile properties"),
+            _ => Ok(None),
+        }
+    }
+
+    fn filter(&mut self) -> Result<Expr> {
+        let start = self.position;
+        self.eat_all(&["filter", "("]);
+        let op = filter_op(self.peek(0))
+            .ok_or_else(|| self.expected("a filter such as `min`, `avg` or `forall`"))?;
+        self.advance();
+        self.expect(",")?;
+        let property = self.in_context(Context::Property, Self::expression)?;
+        let states =
+            self.eat(",").then(|| self.in_context(Context::Property, Self::expression)).transpose()?;
+        self.expect(")")?;
+        Ok(self.node(start, ExprKind::Filter(Box::new(Filter { op, property, states }))))
+    }
+
+    fn operator(&mut self) -> Result<Expr> {
+        let start = self.position;
+        let (letter, mut suffix) = self.advance().split_at(1);
+        let structure = match letter {
+            "R" if self.eat("{") => Some(self.closed_by("}", Self::expression)?),
+            // Storm's expected time, which in discrete time is the number of steps.
+            "T" => Some(self.node(start, ExprKind::Label("steps".into()))),
+            _ => None,
+        };
+        if suffix.is_empty() && matches!(self.peek(0), "min" | "max") {
+            suffix = self.advance();
+        }
+        let direction =
+            [("min", Direction::Min), ("max", Direction::Max)].into_iter().find(|(word, _)| *word == suffix);
+        let threshold = self.threshold()?;
+        self.expect("[")?;
+        let measure = self.in_context(Context::Path, |p| match letter {
+            "P" => p.expression().map(Measure::Probability),
+            _ => p.reward_path().map(|path| Measure::Reward(structure, path)),
+        })?;
+        let filter = self.old_filter()?;
+        self.expect("]")?;
+        let boolean = threshold.is_some();
+        let operator = Operator { measure, direction: direction.map(|(_, direction)| direction), threshold };
+        let property = self.node(start, ExprKind::Operator(Box::new(operator)));
+        let Some((op, states)) = filter else { return Ok(property) };
+        let op = if boolean { FilterOp::Forall } else { op };
+        Ok(self.node(start, ExprKind::Filter(Box::new(Filter { op, property, states: Some(states) }))))
+    }
+
+    fn threshold(&mut self) -> Result<Option<(BinaryOp, Expr)>> {
+        use BinaryOp::*;
+        if self.eat_all(&["=", "?"]) {
+            return Ok(None);
+        }
+        match binary_op(self.peek(0)) {
+            Some((op @ (Less | LessEqual | GreaterEqual | Greater | Equal), _)) => {
+                self.advance();
+                Ok(Some((op, self.in_context(Context::Property, Self::expression)?)))
+            }
+            _ => Err(self.expected("`=?` or a bound such as `>=0.5`")),
+        }
+    }
+
+    fn reward_path(&mut self) -> Result<RewardPath> {
+        match (self.peek(0), self.peek(1)) {
+            ("C", "<=" | "<") => {
+                self.advance();
+                self.step_bound().map(RewardPath::Cumulative)
+            }
+            ("C", "]" | "{") => {
+                self.advance();
+                Ok(RewardPath::Total)
+            }
+            ("I", "=") => {
+                self.eat_all(&["I", "="]);
+                self.sum().map(RewardPath::Instantaneous)
+            }
+            ("S" | "LRA", "]" | "{") => Err(self.error("long-run (steady-state) rewards are not supported")),
+            _ => self.expression().map(RewardPath::Until),
+        }
+    }
+
+    /// `{states}`, perhaps with `{min}`, `{max}` or both, inside an operator's brackets.
+    fn old_filter(&mut self) -> Result<Option<(FilterOp, Expr)>> {
+        if !self.eat("{") {
+            return Ok(None);
+        }
+        let states = self.closed_by("}", |p| p.in_context(Context::Property, Self::expression))?;
+        let min_first = self.eat_all(&["{", "min", "}"]);
+        let max = self.eat_all(&["{", "max", "}"]);
+        let op = match (min_first || self.eat_all(&["{", "min", "}"]), max) {
+            (true, true) => FilterOp::Range,
+            (true, false) => FilterOp::Min,
+            (false, true) => FilterOp::Max,
+            (false, false) => FilterOp::State,
+        };
+        Ok(Some((op, states)))
+    }
+}

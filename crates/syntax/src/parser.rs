@@ -1,0 +1,178 @@
+//! A cursor over tokens, shared by the grammars.
+
+use std::sync::Arc;
+
+use crate::lexer::{Token, TokenKind, tokenize, unquote};
+use crate::{Error, Expr, ExprKind, Name, Result, Source, Span};
+
+/// How deep expressions may nest unless the user says otherwise.
+pub const DEFAULT_MAX_DEPTH: usize = 1000;
+
+const KEYWORDS: [&str; 17] = [
+    "bool",
+    "const",
+    "double",
+    "endinit",
+    "endmodule",
+    "endrewards",
+    "endsystem",
+    "false",
+    "formula",
+    "global",
+    "init",
+    "int",
+    "label",
+    "module",
+    "rewards",
+    "system",
+    "true",
+];
+
+/// Which words are operators. `F`, `P` and the like are ordinary names in a model.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Context {
+    Model,
+    Property,
+    Path,
+}
+
+pub(crate) struct Parser<'a> {
+    source: &'a Arc<Source>,
+    tokens: Vec<Token>,
+    pub position: usize,
+    depth: usize,
+    max_depth: usize,
+    pub context: Context,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(source: &'a Arc<Source>, context: Context, max_depth: usize) -> Result<Self> {
+        let tokens = tokenize(source)?;
+        Ok(Self { source, tokens, position: 0, depth: 0, max_depth, context, warnings: Vec::new() })
+    }
+
+    fn token(&self, index: usize) -> &Token {
+        &self.tokens[index.min(self.tokens.len() - 1)]
+    }
+
+    pub fn kind(&self) -> TokenKind {
+        self.token(self.position).kind
+    }
+
+    pub fn at_end(&self) -> bool {
+        self.kind() == TokenKind::End
+    }
+
+    /// The text of the token `ahead` of the cursor; empty at the end.
+    pub fn peek(&self, ahead: usize) -> &'a str {
+        &self.source.text[self.token(self.position + ahead).range.clone()]
+    }
+
+    /// Whether no space separates the token at the cursor from the one before.
+    pub fn touches_previous(&self) -> bool {
+        self.position > 0 && self.token(self.position - 1).range.end == self.token(self.position).range.start
+    }
+
+    pub fn advance(&mut self) -> &'a str {
+        let text = self.peek(0);
+        self.position += 1;
+        text
+    }
+
+    /// Consumes `tokens` if they all come next.
+    pub fn eat_all(&mut self, tokens: &[&str]) -> bool {
+        let found = tokens.iter().enumerate().all(|(ahead, token)| self.peek(ahead) == *token);
+        self.position += if found { tokens.len() } else { 0 };
+        found
+    }
+
+    pub fn eat(&mut self, token: &str) -> bool {
+        self.eat_all(&[token])
+    }
+
+    pub fn expect(&mut self, token: &str) -> Result<()> {
+        if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
+    }
+
+    pub fn expected(&self, what: &str) -> Error {
+        let found = if self.at_end() { "the end of the text".into() } else { format!("`{}`", self.peek(0)) };
+        self.error(format!("expected {what}, found {found}"))
+    }
+
+    /// An error at the cursor.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::at(
+            &Span { source: self.source.clone(), range: self.token(self.position).range.clone() },
+            message,
+        )
+    }
+
+    /// From the token at `start` to the last one consumed.
+    pub fn span_from(&self, start: usize) -> Span {
+        let range = self.token(start).range.start..self.token(self.position - 1).range.end;
+        Span { source: self.source.clone(), range }
+    }
+
+    pub fn node(&self, start: usize, kind: ExprKind) -> Expr {
+        Expr { kind, span: self.span_from(start) }
+    }
+
+    pub fn at_name(&self) -> bool {
+        self.kind() == TokenKind::Word && !KEYWORDS.contains(&self.peek(0))
+    }
+
+    pub fn name(&mut self) -> Result<Name> {
+        if !self.at_name() {
+            return Err(self.expected("a name"));
+        }
+        let text = self.advance().into();
+        Ok(Name { text, span: self.span_from(self.position - 1) })
+    }
+
+    pub fn quoted(&mut self) -> Option<Name> {
+        (self.kind() == TokenKind::Quoted).then(|| {
+            let text = unquote(self.advance());
+            Name { text, span: self.span_from(self.position - 1) }
+        })
+    }
+
+    /// One or more `item`s with `separator` between them.
+    pub fn separated<T>(&mut self, separator: &str, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        let mut items = vec![item(self)?];
+        while self.eat(separator) {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    /// `inner`, which `close` must follow.
+    pub fn closed_by<T>(&mut self, close: &str, inner: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let result = inner(self)?;
+        self.expect(close)?;
+        Ok(result)
+    }
+
+    /// Runs `inner` one level deeper. Every recursion of the grammars goes through here.
+    pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.depth >= self.max_depth {
+            let message = format!("nested more than {} levels deep; raise --max-depth", self.max_depth);
+            return Err(Error { span: self.error("").span, ..Error::limit(message) });
+        }
+        self.depth += 1;
+        let result = inner(self);
+        self.depth -= 1;
+        result
+    }
+
+    pub fn in_context<T>(
+        &mut self,
+        context: Context,
+        inner: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let outer = std::mem::replace(&mut self.context, context);
+        let result = inner(self);
+        self.context = outer;
+        result
+    }
+}
