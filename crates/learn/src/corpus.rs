@@ -1,0 +1,200 @@
+//! The traces as one array of symbols, in an order that depends only on their content.
+
+use std::ops::Range;
+
+use mdpcheck_model::START_OUTPUT;
+use mdpcheck_traces::{Letter, START_INPUT, SystemKind, Traces};
+use rayon::prelude::*;
+
+use crate::table::Table;
+use crate::{LearnError, NONE};
+
+/// The symbol before each trace and after the last.
+pub(crate) const BOUNDARY: u32 = 0;
+/// The tree keeps the top bit of a position for itself.
+const MAX_POSITIONS: usize = (1 << 31) - 2;
+
+/// The encoded traces.
+///
+/// A *context* is what two states must share to be merged: their output, or nothing in a Mealy
+/// machine. A *symbol* is an input and an output as they occur in one context, so a state has few
+/// symbols however large the alphabets are. Symbols are sorted by context, input and output.
+pub(crate) struct Corpus<'a> {
+    pub traces: &'a Traces,
+    /// The symbols of all traces, between [`BOUNDARY`]s. An index into it is a *position*.
+    pub steps: Vec<u32>,
+    pub symbols: Vec<Symbol>,
+    /// The traces' inputs and that of an added start state, sorted.
+    pub inputs: Vec<&'a str>,
+    pub initial_context: u32,
+    /// Whether each trace was given a first step, from a start state to its first output.
+    pub added_start: bool,
+    context_starts: Vec<u32>,
+}
+
+/// A step in its context.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Symbol {
+    pub input: u32,
+    pub output: u32,
+    /// Numbers the pairs of a context and an input, in the order of the symbols.
+    pub stimulus: u32,
+    /// The context of the state that it leads to.
+    pub next_context: u32,
+    /// Whether it keeps the state.
+    pub refusal: bool,
+}
+
+impl<'a> Corpus<'a> {
+    pub fn new(traces: &'a Traces, refusal: Option<&str>) -> Result<Self, LearnError> {
+        let first_output = traces.iter().next().ok_or(LearnError::NoTraces)?.first_output;
+        if traces.step_count() + 2 * traces.len() > MAX_POSITIONS {
+            return Err(LearnError::TooManySteps(MAX_POSITIONS.saturating_sub(2 * traces.len())));
+        }
+        let added_start = traces.iter().any(|trace| trace.first_output != first_output);
+        let mut corpus = Self {
+            traces,
+            steps: Vec::with_capacity(traces.step_count() + 2 * traces.len() + 1),
+            symbols: Vec::new(),
+            inputs: traces.inputs().iter().map(String::as_str).collect(),
+            initial_context: if added_start { traces.outputs().len() as u32 } else { first_output },
+            added_start,
+            context_starts: Vec::new(),
+        };
+        let letters = corpus.letters(refusal);
+        let pairs = corpus.encode(&letters);
+        corpus.number_symbols(&letters, pairs);
+        Ok(corpus)
+    }
+
+    /// The traces' letters and then, with an added start state, a letter into each output.
+    fn letters(&mut self, refusal: Option<&str>) -> Vec<Symbol> {
+        let (traces, kind) = (self.traces, self.traces.kind());
+        let start_name = if kind == SystemKind::Chain { "" } else { START_INPUT };
+        let start_input = self.inputs.partition_point(|&name| name < start_name);
+        let inserted = self.added_start && self.inputs.get(start_input) != Some(&start_name);
+        if inserted {
+            self.inputs.insert(start_input, start_name);
+        }
+        let plain = |input, output| Symbol {
+            input,
+            output,
+            stimulus: NONE,
+            next_context: if kind == SystemKind::Mealy { self.initial_context } else { output },
+            refusal: false,
+        };
+        let steps = traces.letters().iter().map(|&Letter { input, output }| Symbol {
+            refusal: kind != SystemKind::Chain && refusal == Some(traces.outputs()[output as usize].as_str()),
+            ..plain(input + u32::from(inserted && input as usize >= start_input), output)
+        });
+        let first_outputs = 0..if self.added_start { traces.outputs().len() as u32 } else { 0 };
+        steps.chain(first_outputs.map(|output| plain(start_input as u32, output))).collect()
+    }
+
+    /// Fills `steps` with indices into the returned (context, letter) pairs.
+    fn encode(&mut self, letters: &[Symbol]) -> Vec<(u32, u32)> {
+        let mut pairs = vec![(NONE, NONE)];
+        let mut ids = Table::default();
+        (0..self.context_count()).for_each(|_| ids.add_line(0..letters.len() as u32));
+        self.steps.push(BOUNDARY);
+        for index in canonical_order(self.traces) {
+            let trace = self.traces.get(index as usize);
+            let start = self.added_start.then(|| self.traces.letters().len() as u32 + trace.first_output);
+            let mut context = self.initial_context;
+            self.steps.extend(start.iter().chain(trace.steps).map(|&letter| {
+                let id = ids.get(context, letter).unwrap_or_else(|| {
+                    ids.insert(context, letter, pairs.len() as u32);
+                    pairs.push((context, letter));
+                    pairs.len() as u32 - 1
+                });
+                let letter = &letters[letter as usize];
+                context = if letter.refusal { context } else { letter.next_context };
+                id
+            }));
+            self.steps.push(BOUNDARY);
+        }
+        pairs
+    }
+
+    /// Sorts the pairs into `symbols` and renumbers `steps` to match.
+    fn number_symbols(&mut self, letters: &[Symbol], pairs: Vec<(u32, u32)>) {
+        let mut sorted: Vec<((u32, u32), u32)> = pairs.into_iter().zip(0..).skip(1).collect();
+        sorted.par_sort_unstable();
+        let mut ranks = vec![BOUNDARY; sorted.len() + 1];
+        let next_context = self.initial_context;
+        self.symbols.push(Symbol { input: NONE, output: NONE, stimulus: 0, next_context, refusal: false });
+        let (mut stimulus, mut last) = (0, None);
+        for ((context, letter), id) in sorted {
+            let (letter, rank) = (letters[letter as usize], self.symbols.len() as u32);
+            stimulus += u32::from(last.replace((context, letter.input)) != Some((context, letter.input)));
+            let next_context = if letter.refusal { context } else { letter.next_context };
+            self.context_starts.resize(context as usize + 1, rank);
+            self.symbols.push(Symbol { stimulus, next_context, ..letter });
+            ranks[id as usize] = rank;
+        }
+        self.context_starts.resize(self.context_count() + 1, self.symbols.len() as u32);
+        self.steps.iter_mut().for_each(|step| *step = ranks[*step as usize]);
+    }
+
+    #[inline]
+    pub fn symbol(&self, symbol: u32) -> &Symbol {
+        &self.symbols[symbol as usize]
+    }
+
+    /// One context an output, and one for an added start state.
+    pub fn context_count(&self) -> usize {
+        self.traces.outputs().len() + 1
+    }
+
+    /// The symbols that occur in `context`.
+    pub fn symbols_in(&self, context: u32) -> Range<u32> {
+        self.context_starts[context as usize]..self.context_starts[context as usize + 1]
+    }
+
+    /// The stimuli that occur in `context`.
+    pub fn stimuli_in(&self, context: u32) -> Range<u32> {
+        let Range { start, end } = self.symbols_in(context);
+        self.symbol(start - 1).stimulus + 1..self.symbol(end - 1).stimulus + 1
+    }
+
+    /// The name of an output, or of what the states of a context show.
+    pub fn output_name(&self, output: u32) -> &'a str {
+        self.traces.outputs().get(output as usize).map_or(START_OUTPUT, String::as_str)
+    }
+
+    pub fn has_refusals(&self) -> bool {
+        self.symbols.iter().any(|symbol| symbol.refusal)
+    }
+
+    /// What a state costs in the paper's BIC: ½·|inputs|·|outputs|·ln(symbols in the data).
+    pub fn bic_penalty(&self) -> f64 {
+        let outputs = self.traces.outputs().len() - usize::from(self.traces.kind() == SystemKind::Mealy);
+        let size = self.traces.symbol_count().max(1) as f64;
+        0.5 * self.traces.inputs().len() as f64 * outputs as f64 * libm::log(size)
+    }
+}
+
+/// The traces sorted by content and then shuffled, so that any stretch of them is a fair sample.
+fn canonical_order(traces: &Traces) -> impl Iterator<Item = u32> {
+    let content = |index: u32| {
+        let trace = traces.get(index as usize);
+        (trace.first_output, trace.steps)
+    };
+    // The hash only makes the comparisons quick. It is our own so that it is the same everywhere.
+    let hash = |(first, steps): (u32, &[u32])| {
+        steps.iter().fold(u64::from(first), |hash, &step| scramble(hash.rotate_left(5) ^ u64::from(step)))
+    };
+    let mut order: Vec<_> = (0..traces.len() as u32).map(|index| (hash(content(index)), index)).collect();
+    order.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| content(a.1).cmp(&content(b.1))));
+    let mut random = 0u64;
+    for last in 1..order.len() {
+        random = scramble(random);
+        order.swap(last, (((random >> 32) * (last as u64 + 1)) >> 32) as usize);
+    }
+    order.into_iter().map(|(_, index)| index)
+}
+
+/// One step of Knuth's MMIX generator.
+fn scramble(value: u64) -> u64 {
+    value.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407)
+}

@@ -1,0 +1,103 @@
+//! Red-blue merging on the folded tree, so that evidence pools as merges happen.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use mdpcheck_model::Progress;
+
+use super::fringe::Fringe;
+use super::prior::Prior;
+use super::walk::Judge;
+use crate::automaton::{Automaton, ENTRY};
+use crate::tree::{Node, Tree};
+use crate::{LearnError, NONE};
+
+/// Decides the blue state with the most traces, until none is left.
+pub(super) fn merge<'a>(
+    tree: &Tree<'a>,
+    prior: &Prior,
+    max_states: usize,
+    progress: Progress,
+) -> Result<Automaton<'a>, LearnError> {
+    let mut hypothesis = Hypothesis::new(tree);
+    let mut judge = Judge::new(tree.corpus, prior);
+    // The red states of each context, and how many edges enter each.
+    let mut red: Vec<Vec<(u32, u32)>> = vec![Vec::new(); tree.corpus.context_count()];
+    while let Some(edge) = hypothesis.heaviest_blue() {
+        let context = hypothesis.automaton.next_context(edge);
+        let red = &mut red[context as usize];
+        let index = judge.best_match(&hypothesis, edge, red).unwrap_or(red.len());
+        if index == red.len() {
+            if hypothesis.automaton.contexts.len() >= max_states {
+                return Err(LearnError::TooManyStates(max_states));
+            }
+            red.push((hypothesis.automaton.add_state(context), 0));
+            progress("merging states", red[index].0.into(), None);
+        }
+        red[index].1 += 1;
+        hypothesis.merge(edge, red[index].0);
+    }
+    Ok(hypothesis.automaton)
+}
+
+/// The red states, with a subtree behind each undecided edge.
+pub(super) struct Hypothesis<'t, 'a> {
+    pub automaton: Automaton<'a>,
+    pub fringe: Fringe<'t, 'a>,
+    /// The subtree of each undecided edge.
+    pub blue: Vec<Option<Node>>,
+    /// Undecided edges by count. An edge is entered again when its count grows.
+    queue: BinaryHeap<(u32, Reverse<u32>)>,
+    grown: Vec<u32>,
+}
+
+impl<'t, 'a> Hypothesis<'t, 'a> {
+    fn new(tree: &'t Tree<'a>) -> Self {
+        Self {
+            automaton: Automaton::new(tree.corpus),
+            fringe: Fringe::new(tree),
+            blue: vec![Some(Node::ROOT)],
+            queue: BinaryHeap::new(),
+            grown: vec![ENTRY],
+        }
+    }
+
+    fn heaviest_blue(&mut self) -> Option<u32> {
+        self.grown.sort_unstable();
+        self.grown.dedup();
+        self.queue.extend(self.grown.drain(..).map(|edge| (self.automaton.edge(edge).count, Reverse(edge))));
+        std::iter::from_fn(|| self.queue.pop())
+            .map(|(_, Reverse(edge))| edge)
+            .find(|&edge| self.blue[edge as usize].is_some())
+    }
+
+    /// Points `edge` at `state` and folds its subtree in.
+    fn merge(&mut self, edge: u32, state: u32) {
+        self.automaton.edges[edge as usize].target = state;
+        let mut pairs = Vec::from_iter(self.blue[edge as usize].take().map(|node| (state, node)));
+        while let Some((state, node)) = pairs.pop() {
+            if let Some(position) = node.position() {
+                if let Some((edge, next)) = self.automaton.observe_tail(state, position) {
+                    self.grow(edge, Node::tail(next));
+                }
+                continue;
+            }
+            for branch in self.fringe.take(node) {
+                let edge = self.automaton.observe(state, branch.symbol, branch.count);
+                match self.automaton.edge(edge).target {
+                    NONE => self.grow(edge, branch.child),
+                    _ if self.automaton.corpus.symbol(branch.symbol).refusal => {}
+                    target => pairs.push((target, branch.child)),
+                }
+            }
+        }
+    }
+
+    /// Adds `node` to the subtree of the undecided `edge`.
+    fn grow(&mut self, edge: u32, node: Node) {
+        self.blue.resize(self.automaton.edges.len(), None);
+        let blue = &mut self.blue[edge as usize];
+        *blue = Some(blue.map_or(node, |old| self.fringe.unite(old, node)));
+        self.grown.push(edge);
+    }
+}

@@ -1,0 +1,67 @@
+//! Finds edges whose traces go on differently from the others that enter the same state.
+
+use super::replay::{NEW_STATE, Replay};
+use crate::automaton::ENTRY;
+
+/// How many states in a row a split may copy. A difference can lie some steps past the edge.
+const DEPTH: u32 = 4;
+/// Fewer traces than this cannot pay for a state.
+const FEWEST: usize = 4;
+
+/// A state to copy, with those of its successors that are to be copied too.
+pub(super) struct Split {
+    /// An estimate of the gain in the log score.
+    pub gain: f64,
+    /// The symbols that lead from the copy to further copies.
+    pub children: Vec<(u32, Split)>,
+}
+
+/// The best way to give `edge` a copy of its target, if any looks better than none.
+pub(super) fn propose(replay: &Replay, edge: u32) -> Option<Split> {
+    let mut cursors: Vec<(u32, u32)> = replay.positions(edge).iter().map(|&at| (edge, at)).collect();
+    explore(replay, &mut cursors, DEPTH)
+}
+
+/// The same for the traces at `cursors`, each an edge and a position where it is taken.
+fn explore(replay: &Replay, cursors: &mut [(u32, u32)], depth: u32) -> Option<Split> {
+    if cursors.len() < FEWEST || depth == 0 {
+        return None;
+    }
+    let automaton = &replay.automaton;
+    let context = automaton.next_context(cursors[0].0);
+    let mut refused = Vec::new();
+    for cursor in cursors.iter_mut() {
+        loop {
+            *cursor = (replay.run[cursor.1 as usize + 1], cursor.1 + 1);
+            if !automaton.corpus.symbol(automaton.edge(cursor.0).symbol).refusal {
+                break;
+            }
+            refused.push(*cursor);
+        }
+    }
+    cursors.sort_unstable_by_key(|cursor| cursor.0);
+    refused.sort_unstable_by_key(|cursor| cursor.0);
+
+    let groups = cursors.chunk_by(|a, b| a.0 == b.0).chain(refused.chunk_by(|a, b| a.0 == b.0));
+    let mut cells: Vec<_> = groups
+        .filter(|group| group[0].0 != ENTRY)
+        .map(|g| (automaton.edge(g[0].0), g.len() as u32))
+        .collect();
+    cells.sort_unstable_by_key(|(edge, _)| edge.symbol);
+    let mut gain = libm::log(NEW_STATE / f64::from(replay.entering_context[context as usize]));
+    for row in cells.chunk_by(|a, b| a.0.row == b.0.row) {
+        let rest = automaton.totals[row[0].0.row as usize] - row.iter().map(|cell| cell.1).sum::<u32>();
+        let cells = row.iter().map(|&(edge, count)| (edge.symbol, count, edge.count - count));
+        gain -= replay.prior.evidence(cells, rest);
+    }
+
+    let mut children = Vec::new();
+    for group in cursors.chunk_by_mut(|a, b| a.0 == b.0).filter(|group| group[0].0 != ENTRY) {
+        let symbol = automaton.edge(group[0].0).symbol;
+        if let Some(child) = explore(replay, group, depth - 1) {
+            gain += child.gain;
+            children.push((symbol, child));
+        }
+    }
+    (gain > 0.0).then_some(Split { gain, children })
+}

@@ -1,0 +1,160 @@
+//! The evidence for merging a blue state into each red one.
+//!
+//! A walk follows the blue subtree beside the hypothesis, one depth at a time. The blue counts that
+//! meet one row of the hypothesis at one depth are pooled and give one piece of evidence.
+
+use super::merge::Hypothesis;
+use super::prior::Prior;
+use crate::NONE;
+use crate::corpus::Corpus;
+use crate::tree::{self, Branch, Node};
+
+/// How far a walk goes.
+const DEPTH: u32 = 12;
+/// Evidence against a merge counts only beyond this much a row, which chance often gives.
+const NOISE: f64 = 2.0;
+/// A merge is ruled out when that adds up to this many times the logarithm of the steps.
+const TOLERANCE: f64 = 0.3;
+/// A walk that trails the best by this much waits, in case the best is ruled out.
+const MARGIN: f64 = 25.0;
+
+/// Picks the red state for a blue one.
+pub(super) struct Judge<'p> {
+    prior: &'p Prior,
+    tolerance: f64,
+    walks: Vec<Walk>,
+    next: Vec<(Place, Node)>,
+    /// The pooled blue counts, by symbol.
+    counts: Vec<u32>,
+    symbols: Vec<u32>,
+    buffers: [Vec<Branch>; 2],
+}
+
+#[derive(Default)]
+struct Walk {
+    state: u32,
+    depth: u32,
+    score: f64,
+    against: f64,
+    /// The blue nodes at this depth, each with its place in the hypothesis.
+    frontier: Vec<(Place, Node)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Place {
+    Red(u32),
+    Fringe(Node),
+}
+
+impl<'p> Judge<'p> {
+    pub fn new(corpus: &Corpus, prior: &'p Prior) -> Self {
+        Self {
+            prior,
+            tolerance: TOLERANCE * libm::log(corpus.steps.len() as f64),
+            walks: Vec::new(),
+            next: Vec::new(),
+            counts: vec![0; corpus.symbols.len()],
+            symbols: Vec::new(),
+            buffers: Default::default(),
+        }
+    }
+
+    /// The best of the `red` (state, entering edges) for the blue state of `edge`, as an index,
+    /// unless all are ruled out.
+    pub fn best_match(&mut self, hypothesis: &Hypothesis, edge: u32, red: &[(u32, u32)]) -> Option<usize> {
+        let blue = hypothesis.blue[edge as usize]?;
+        let mut all = std::mem::take(&mut self.walks);
+        all.resize_with(all.len().max(red.len()), Walk::default);
+        let walks = &mut all[..red.len()];
+        for (walk, &(state, entering)) in walks.iter_mut().zip(red) {
+            (walk.state, walk.depth) = (state, 0);
+            (walk.score, walk.against) = (libm::log(f64::from(entering)), 0.0);
+            walk.frontier.clear();
+            walk.frontier.push((Place::Red(state), blue));
+        }
+        let mut open: Vec<usize> = (0..walks.len()).collect();
+        let best = loop {
+            let best =
+                open.iter().copied().reduce(|a, b| if walks[b].score > walks[a].score { b } else { a });
+            let floor = best.map_or(0.0, |best| walks[best].score - MARGIN);
+            let mut moved = false;
+            open.retain(|&index| {
+                let walk = &mut walks[index];
+                if walk.score >= floor && walk.depth < DEPTH && !walk.frontier.is_empty() {
+                    self.advance(hypothesis, edge, walk);
+                    moved = true;
+                }
+                walk.against <= self.tolerance
+            });
+            if !moved {
+                break best;
+            }
+        };
+        self.walks = all;
+        best
+    }
+
+    /// Weighs the frontier of `walk` and moves it down one depth.
+    fn advance(&mut self, hypothesis: &Hypothesis, blue_edge: u32, walk: &mut Walk) {
+        let Hypothesis { automaton, fringe, blue, .. } = hypothesis;
+        let corpus = automaton.corpus;
+        let [blue_buffer, other_buffer] = &mut self.buffers;
+        self.next.clear();
+        walk.frontier.sort_unstable_by_key(|pair| pair.0);
+        for group in walk.frontier.chunk_by(|a, b| a.0 == b.0) {
+            let place = group[0].0;
+            let others = match place {
+                Place::Red(_) => &[],
+                Place::Fringe(node) => fringe.branches(node, other_buffer),
+            };
+            let follow = |symbol| match place {
+                Place::Red(state) => {
+                    automaton.find(state, symbol).and_then(|edge| match automaton.edge(edge).target {
+                        NONE if edge == blue_edge => Some(Place::Red(walk.state)),
+                        NONE => blue[edge as usize].map(Place::Fringe),
+                        target => Some(Place::Red(target)),
+                    })
+                }
+                Place::Fringe(_) => tree::find(others, symbol).map(|other| Place::Fringe(other.child)),
+            };
+            for &(_, node) in group {
+                for branch in fringe.branches(node, blue_buffer) {
+                    let count = &mut self.counts[branch.symbol as usize];
+                    if *count == 0 {
+                        self.symbols.push(branch.symbol);
+                    }
+                    *count += branch.count;
+                    if !corpus.symbol(branch.symbol).refusal {
+                        self.next.extend(follow(branch.symbol).map(|place| (place, branch.child)));
+                    }
+                }
+            }
+
+            self.symbols.sort_unstable();
+            let stimulus = |&symbol: &u32| corpus.symbol(symbol).stimulus;
+            for row in self.symbols.chunk_by(|a, b| stimulus(a) == stimulus(b)) {
+                let total = match place {
+                    Place::Red(state) => automaton.total(state, stimulus(&row[0])),
+                    Place::Fringe(_) => tree::total(tree::row(corpus, others, stimulus(&row[0]))),
+                };
+                let other = |symbol| match place {
+                    Place::Red(state) => automaton.find(state, symbol).map_or(0, |e| automaton.edge(e).count),
+                    Place::Fringe(_) => tree::find(others, symbol).map_or(0, |other| other.count),
+                };
+                if total > 0 {
+                    let cells =
+                        row.iter().map(|&symbol| (symbol, self.counts[symbol as usize], other(symbol)));
+                    let evidence = self.prior.evidence(cells, total);
+                    walk.score += evidence;
+                    walk.against += (-evidence - NOISE).max(0.0);
+                }
+            }
+            self.symbols.drain(..).for_each(|symbol| self.counts[symbol as usize] = 0);
+            if walk.against > self.tolerance {
+                return;
+            }
+        }
+        std::mem::swap(&mut walk.frontier, &mut self.next);
+        walk.depth += 1;
+    }
+}

@@ -1,0 +1,174 @@
+//! The input/output frequency prefix tree (IOFPTA) of Mao et al., section 4.1.
+
+use std::collections::VecDeque;
+
+use crate::corpus::{BOUNDARY, Corpus};
+
+/// The prefix tree. A refusal adds a count to its node and no child.
+///
+/// Only nodes that several traces reach are stored. The rest of each trace is a *tail*, whose
+/// nodes are positions in the corpus.
+pub(crate) struct Tree<'a> {
+    pub corpus: &'a Corpus<'a>,
+    branch_starts: Vec<u32>,
+    branches: Vec<Branch>,
+    node_count: u64,
+}
+
+/// A stored node or a position in a tail.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Node(u32);
+
+impl Node {
+    pub const ROOT: Self = Self(0);
+    const TAIL: u32 = 1 << 31;
+
+    pub fn stored(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// The node whose future is the steps from `position` on.
+    pub fn tail(position: usize) -> Self {
+        Self(position as u32 | Self::TAIL)
+    }
+
+    /// The position of a tail's next step.
+    #[inline]
+    pub fn position(self) -> Option<usize> {
+        (self.0 >= Self::TAIL).then(|| (self.0 - Self::TAIL) as usize)
+    }
+
+    /// The number of a stored node.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// One symbol after a node.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Branch {
+    pub symbol: u32,
+    /// The paper's f(s, α, σ).
+    pub count: u32,
+    /// Where the symbol leads. It means nothing for a refusal.
+    pub child: Node,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(corpus: &'a Corpus<'a>) -> Self {
+        let steps = &corpus.steps;
+        let mut tree = Self { corpus, branch_starts: vec![0], branches: Vec::new(), node_count: 1 };
+        // Each trace's next symbol and its position. The traces of a node lie side by side.
+        let starts = (1..steps.len()).filter(|&position| steps[position - 1] == BOUNDARY);
+        let mut cursors: Vec<(u32, u32)> = starts.map(|position| (BOUNDARY, position as u32)).collect();
+        let mut queue = VecDeque::new();
+        queue.push_back(0..cursors.len());
+        let (mut stored, mut branches) = (1, Vec::new());
+        let mut refusals = Vec::new();
+        while let Some(range) = queue.pop_front() {
+            for cursor in &mut cursors[range.clone()] {
+                let rest = &steps[cursor.1 as usize..];
+                let refused = rest.iter().take_while(|&&symbol| corpus.symbol(symbol).refusal).count();
+                refusals.extend_from_slice(&rest[..refused]);
+                *cursor = (rest[refused], cursor.1 + refused as u32 + 1);
+            }
+            refusals.sort_unstable();
+            branches.extend(refusals.chunk_by(|a, b| a == b).map(|run| Branch {
+                symbol: run[0],
+                count: run.len() as u32,
+                child: Node::ROOT,
+            }));
+            refusals.clear();
+
+            let mut end = range.start;
+            cursors[range.clone()].sort_unstable_by_key(|cursor| cursor.0);
+            for group in cursors[range].chunk_by(|a, b| a.0 == b.0) {
+                end += group.len();
+                let child = match *group {
+                    [(BOUNDARY, _), ..] => continue,
+                    [(_, position)] => {
+                        let tail = steps[position as usize..].iter().take_while(|&&step| step != BOUNDARY);
+                        tree.node_count += tail.filter(|&&step| !corpus.symbol(step).refusal).count() as u64;
+                        Node::tail(position as usize)
+                    }
+                    _ => {
+                        queue.push_back(end - group.len()..end);
+                        stored += 1;
+                        Node::stored(stored - 1)
+                    }
+                };
+                tree.node_count += 1;
+                branches.push(Branch { symbol: group[0].0, count: group.len() as u32, child });
+            }
+            branches.sort_unstable_by_key(|branch| branch.symbol);
+            tree.branches.append(&mut branches);
+            tree.branch_starts.push(tree.branches.len() as u32);
+        }
+        tree
+    }
+
+    /// The number of nodes, tails included.
+    pub fn node_count(&self) -> u64 {
+        self.node_count
+    }
+
+    /// The stored nodes.
+    pub fn stored_nodes(&self) -> impl ExactSizeIterator<Item = Node> + use<> {
+        (0..self.branch_starts.len() - 1).map(Node::stored)
+    }
+
+    /// The branches of `node`, sorted by symbol. Those of a tail are written to `buffer`.
+    #[inline]
+    pub fn branches<'b>(&'b self, node: Node, buffer: &'b mut Vec<Branch>) -> &'b [Branch] {
+        let Some(start) = node.position() else {
+            let starts = &self.branch_starts[node.index()..];
+            return &self.branches[starts[0] as usize..starts[1] as usize];
+        };
+        buffer.clear();
+        for (&symbol, next) in self.corpus.steps[start..].iter().zip(start + 1..) {
+            if symbol == BOUNDARY {
+                break;
+            }
+            let branch = Branch { symbol, count: 1, child: Node::tail(next) };
+            match buffer.binary_search_by_key(&symbol, |branch| branch.symbol) {
+                Ok(index) => buffer[index].count += 1,
+                Err(index) if index == buffer.len() => buffer.push(branch),
+                Err(index) => buffer.insert(index, branch),
+            }
+            if !self.corpus.symbol(symbol).refusal {
+                break;
+            }
+        }
+        buffer
+    }
+}
+
+/// Splits sorted branches into rows, one an input.
+pub(crate) fn rows<'b>(corpus: &'b Corpus, branches: &'b [Branch]) -> impl Iterator<Item = &'b [Branch]> {
+    branches.chunk_by(|a, b| corpus.symbol(a.symbol).stimulus == corpus.symbol(b.symbol).stimulus)
+}
+
+/// Those of the sorted `branches` that have `stimulus`.
+pub(crate) fn row<'b>(corpus: &Corpus, branches: &'b [Branch], stimulus: u32) -> &'b [Branch] {
+    let rest = &branches[branches.partition_point(|b| corpus.symbol(b.symbol).stimulus < stimulus)..];
+    &rest[..rest.partition_point(|b| corpus.symbol(b.symbol).stimulus == stimulus)]
+}
+
+/// Which of the sorted `branches` has `symbol`.
+#[inline]
+pub(crate) fn index_of(branches: &[Branch], symbol: u32) -> Option<usize> {
+    branches.binary_search_by_key(&symbol, |branch| branch.symbol).ok()
+}
+
+/// That branch.
+#[inline]
+pub(crate) fn find(branches: &[Branch], symbol: u32) -> Option<&Branch> {
+    index_of(branches, symbol).map(|index| &branches[index])
+}
+
+/// The sum of the counts; for a row, the paper's f(s, α).
+#[inline]
+pub(crate) fn total(branches: &[Branch]) -> u32 {
+    branches.iter().map(|branch| branch.count).sum()
+}
