@@ -63,6 +63,15 @@ impl Assembler {
     }
 }
 
+/// The mean of a row of probabilities and rewards, without rounding if the rewards are equal.
+pub(crate) fn expected_reward(row: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
+    let first = row.clone().next().map_or(0.0, |(_, reward)| reward);
+    if row.clone().all(|(_, reward)| reward == first) {
+        return first;
+    }
+    row.map(|(probability, reward)| probability * reward).sum()
+}
+
 /// Distinct names, numbered as they first come.
 #[derive(Default)]
 pub(crate) struct Names {

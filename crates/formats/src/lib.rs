@@ -4,11 +4,19 @@
 
 mod assemble;
 mod dot;
+mod drn;
 mod error;
+mod explicit;
+mod export;
 mod format;
+mod identifiers;
 mod json;
+mod labels;
 mod losses;
+mod prism;
 mod text;
+mod umb;
+mod values;
 
 use std::io;
 
@@ -16,6 +24,7 @@ use mdpcheck_model::Model;
 use mdpcheck_text::Limits;
 
 pub use error::FormatError;
+pub use explicit::stale_siblings;
 pub use format::Format;
 
 use text::Source;
@@ -37,11 +46,13 @@ pub fn read(
     options: &ReadOptions,
 ) -> Result<Loaded> {
     let source = || Source::decode(name, bytes, &options.limits);
-    let _ = siblings;
     let loaded = match format {
         Format::Json => json::read(&source()?, options),
         Format::Dot => dot::read(&source()?, options),
-        _ => Err(FormatError::new("this format cannot be read yet")),
+        Format::Drn => drn::read(&source()?, options),
+        Format::Explicit => explicit::read(&source()?, siblings, options),
+        Format::Umb => umb::read(bytes, options),
+        Format::Prism => Err(FormatError::new("PRISM source must be built, not read as a list of states")),
     };
     loaded.map_err(|error| error.in_file(name))
 }
@@ -51,7 +62,10 @@ pub fn write(model: &Model, format: Format) -> Result<Written> {
     match format {
         Format::Json => json::write(model),
         Format::Dot => Ok(dot::write(model)),
-        _ => Err(FormatError::new("this format cannot be written yet")),
+        Format::Prism => Ok(prism::write(model)),
+        Format::Drn => Ok(drn::write(model)),
+        Format::Explicit => Ok(explicit::write(model)),
+        Format::Umb => umb::write(model),
     }
 }
 
@@ -66,7 +80,7 @@ pub struct ReadOptions {
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        Self { limits: Limits::default(), max_states: 50_000_000 }
+        Self { limits: Limits::default(), max_states: 30_000_000 }
     }
 }
 
@@ -82,7 +96,7 @@ impl ReadOptions {
 
     /// Guards tables that a small file can make huge, such as a bit for each label and state.
     fn check_table(&self, what: &str, rows: usize, row_bytes: usize) -> Result<()> {
-        let most = self.max_states.saturating_mul(20).max(1_000_000_000);
+        let most = self.max_states.saturating_mul(32).max(1_000_000_000);
         if rows.saturating_mul(row_bytes) > most {
             let cause = format!("{what} would take more than {most} bytes; --max-states raises the limit");
             return Err(FormatError::limit(cause));

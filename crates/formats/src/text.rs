@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use mdpcheck_model::{ModelError, ModelKind};
 use mdpcheck_text::Limits;
 
-use crate::error::fail;
+use crate::error::{fail, unsupported};
 use crate::{FormatError, Result};
 
 /// A decoded text file. Any slice of `text` is a place in it.
@@ -53,15 +54,52 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
+/// The kind that Storm and PRISM call `name`.
+pub(crate) fn model_kind(name: &str) -> Result<ModelKind> {
+    match name.to_ascii_uppercase().as_str() {
+        "MDP" => Ok(ModelKind::Mdp),
+        "DTMC" => Ok(ModelKind::Chain),
+        _ => Err(unsupported(format!("models of type {}", quoted(name)))),
+    }
+}
+
+/// Compares a count from a header with what the file held.
+pub(crate) fn check_count(what: &str, promised: usize, found: usize) -> Result<()> {
+    if promised != found {
+        let hint = if found < promised { "; the file may be cut off" } else { "" };
+        fail!("expected {promised} {what}, but there are {found}{hint}");
+    }
+    Ok(())
+}
+
+#[inline]
+pub(crate) fn index(word: &str) -> Result<usize> {
+    word.parse().or_else(|_| fail!("expected a whole number, found {}", quoted(word)))
+}
+
+/// The id of one of so many `states`.
+#[inline]
+pub(crate) fn state(word: &str, states: usize) -> Result<u32> {
+    match index(word)? {
+        state if state < states => Ok(state as u32),
+        state => Err(ModelError::NoSuchState { state, states }.into()),
+    }
+}
+
+pub(crate) fn reward(value: f64) -> Result<f64> {
+    if value >= 0.0 { Ok(value) } else { Err(ModelError::Reward(value).into()) }
+}
+
 /// A decimal number or a fraction.
 pub(crate) fn number(word: &str) -> Result<f64> {
-    let (mantissa, _) = word.split_once(['e', 'E']).unwrap_or((word, ""));
+    let mut leading = word.bytes().take_while(|byte| !b"eE/".contains(byte));
     match word.parse().ok().or_else(|| fraction(word)) {
         // Dropping the transition would change what can be reached.
-        Some(0.0) if mantissa.bytes().take_while(|&b| b != b'/').any(|b| matches!(b, b'1'..=b'9')) => {
+        Some(0.0) if leading.any(|byte| matches!(byte, b'1'..=b'9')) => {
             fail!("{} is too small for a 64-bit float", quoted(word))
         }
         Some(value) if value.is_finite() => Ok(value),
+        _ if word.starts_with('[') => Err(unsupported("interval models")),
         _ => fail!("expected a number, found {}", quoted(word)),
     }
 }
@@ -96,9 +134,16 @@ macro_rules! put {
 }
 pub(crate) use put;
 
-/// Appends `items` with `separator` between them.
-pub(crate) fn put_joined(out: &mut String, separator: &str, items: impl IntoIterator<Item: fmt::Display>) {
-    for (index, item) in items.into_iter().enumerate() {
-        put!(out, "{}{item}", if index == 0 { "" } else { separator });
+/// Appends `items` with an opening, separators and a closing, unless there are none.
+pub(crate) fn put_list(
+    out: &mut String,
+    [open, separator, close]: [&str; 3],
+    items: impl IntoIterator<Item: fmt::Display>,
+) {
+    let mut is_empty = true;
+    for item in items {
+        *out += if std::mem::take(&mut is_empty) { open } else { separator };
+        put!(out, "{item}");
     }
+    *out += if is_empty { "" } else { close };
 }

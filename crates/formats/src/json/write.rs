@@ -6,7 +6,8 @@ use serde::Serialize;
 use super::schema::{Earner, Kind, Learned, RewardStructure, Variable};
 use super::{FORMAT, VERSION};
 use crate::error::fail;
-use crate::text::{Float, put, put_joined};
+use crate::labels::Labelling;
+use crate::text::{Float, put, put_list};
 use crate::{Result, Written};
 
 pub(crate) fn write(model: &Model) -> Result<Written> {
@@ -56,11 +57,10 @@ fn header(model: &Model) -> Result<String> {
     Ok(out)
 }
 
-fn list(out: &mut String, key: &str, items: impl ExactSizeIterator<Item: Serialize>) {
-    let (open, close) = if items.len() == 0 { ("", "") } else { ("\n    ", "\n  ") };
-    put!(out, "  \"{key}\": [{open}");
-    put_joined(out, ",\n    ", items.map(|item| json(&item)));
-    put!(out, "{close}],\n");
+fn list(out: &mut String, key: &str, items: impl Iterator<Item: Serialize>) {
+    put!(out, "  \"{key}\": [");
+    put_list(out, ["\n    ", ",\n    ", "\n  "], items.map(|item| json(&item)));
+    *out += "],\n";
 }
 
 fn json(value: &impl Serialize) -> String {
@@ -73,8 +73,7 @@ struct Writer<'a> {
     actions: Vec<String>,
     outputs: Vec<String>,
     labels: Vec<String>,
-    /// Pairs of a state and a label that holds in it, sorted.
-    labelling: Vec<(u32, u32)>,
+    labelling: Labelling,
     /// Whether only loops can show that the choices have actions.
     only_loops: bool,
 }
@@ -82,10 +81,7 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(model: &'a Model) -> Self {
         let labels = &model.parts().labels;
-        let pairs =
-            (0..).zip(labels).flat_map(|(id, label)| label.states.ones().map(move |s| (s as u32, id)));
-        let mut labelling: Vec<_> = pairs.collect();
-        labelling.sort();
+        let labelling = Labelling::of(labels.iter().map(|label| label.states.ones().map(|s| s as u32)));
         Self {
             model,
             actions: model.actions().iter().map(json).collect(),
@@ -105,21 +101,24 @@ impl<'a> Writer<'a> {
         if let Some(mealy_states) = model.mealy_states() {
             put!(out, ", \"mealy_state\": {}", mealy_states[state]);
         }
-        let first = self.labelling.partition_point(|&(other, _)| (other as usize) < state);
-        let held = self.labelling[first..].iter().take_while(|&&(other, _)| other as usize == state);
-        array(out, ", \"labels\": [", held.map(|&(_, label)| &self.labels[label as usize]), "]");
+        let held = self.labelling.in_state(state).map(|label| &self.labels[label]);
+        put_list(out, [", \"labels\": [", ", ", "]"], held);
         if let Some(valuations) = model.valuations() {
             let values = valuations.layout.variables().iter().map(|v| v.show(valuations.state(state)));
-            array(out, ", \"values\": [", values, "]");
+            put_list(out, [", \"values\": [", ", ", "]"], values);
         }
         if model.rewards().iter().any(|rewards| rewards.state(state) != 0.0) {
-            array(out, ", \"rewards\": [", model.rewards().iter().map(|r| Float(r.state(state))), "]");
+            put_list(
+                out,
+                [", \"rewards\": [", ", ", "]"],
+                model.rewards().iter().map(|r| Float(r.state(state))),
+            );
         }
         if let Some(observations) = model.observations() {
             put!(out, ", \"ends\": {}", observations.ends[state]);
             let refusals = observations.refusals_in(state).iter();
             let pairs = refusals.map(|r| format!("[{}, {}]", self.actions[r.action as usize], r.count));
-            array(out, ", \"refused\": [", pairs, "]");
+            put_list(out, [", \"refused\": [", ", ", "]"], pairs);
         }
         let choices = model.mdp().choices(state);
         if model.deadlocks()[state] {
@@ -159,7 +158,11 @@ impl<'a> Writer<'a> {
             None => {}
         }
         if model.rewards().iter().any(|rewards| rewards.choice(choice) != 0.0) {
-            array(out, "\"rewards\": [", model.rewards().iter().map(|r| Float(r.choice(choice))), "], ");
+            put_list(
+                out,
+                ["\"rewards\": [", ", ", "], "],
+                model.rewards().iter().map(|r| Float(r.choice(choice))),
+            );
         }
         let first = model.mdp().transitions(choice).start;
         for (index, (target, probability)) in model.mdp().distribution(choice).enumerate() {
@@ -170,15 +173,5 @@ impl<'a> Writer<'a> {
             out.push(']');
         }
         *out += "]}";
-    }
-}
-
-/// Appends `items` between `open` and `close`, unless there are none.
-fn array(out: &mut String, open: &str, items: impl Iterator<Item: std::fmt::Display>, close: &str) {
-    let mut items = items.peekable();
-    if items.peek().is_some() {
-        *out += open;
-        put_joined(out, ", ", items);
-        *out += close;
     }
 }
