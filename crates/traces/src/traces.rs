@@ -1,5 +1,7 @@
 //! A set of traces in memory, at four bytes a step.
 
+use std::collections::TryReserveError;
+
 use mdpcheck_model::START_OUTPUT;
 use rustc_hash::FxHashMap;
 
@@ -140,39 +142,99 @@ impl TracesBuilder {
 
     /// Begins a trace. A Mealy machine's has no `first_output`.
     pub fn start(&mut self, first_output: Option<&str>) {
-        let output =
-            intern(&mut self.output_ids, &mut self.traces.outputs, first_output.unwrap_or(START_OUTPUT));
+        let output = self.output_id(first_output.unwrap_or(START_OUTPUT));
         self.traces.first_outputs.push(output);
         self.traces.starts.push(self.traces.steps.len());
     }
 
     /// Adds a step to the trace begun last. A chain's `input` is empty.
     pub fn step(&mut self, input: &str, output: &str) {
-        let letter = Letter {
-            input: intern(&mut self.input_ids, &mut self.traces.inputs, input),
-            output: intern(&mut self.output_ids, &mut self.traces.outputs, output),
-        };
-        let id = *self.letter_ids.entry(letter).or_insert_with(|| {
-            self.traces.letters.push(letter);
-            self.traces.letters.len() as u32 - 1
-        });
-        self.traces.steps.push(id);
+        let letter = self.step_id(input, output);
+        self.traces.steps.push(letter);
     }
 
-    /// The traces, with sorted alphabets.
+    /// The traces, with sorted alphabets of just the symbols that occur.
     pub fn finish(self) -> Traces {
         let mut traces = self.traces;
         traces.starts.push(traces.steps.len());
-        let (inputs, outputs) = (sort(&mut traces.inputs), sort(&mut traces.outputs));
+        traces.steps.shrink_to_fit();
+        let used_letters = marks(traces.letters.len(), traces.steps.iter().copied());
+        let used = || traces.letters.iter().zip(&used_letters).filter(|(_, used)| **used);
+        let used_inputs = marks(traces.inputs.len(), used().map(|(letter, _)| letter.input));
+        let shown = used().map(|(letter, _)| letter.output).chain(traces.first_outputs.iter().copied());
+        let used_outputs = marks(traces.outputs.len(), shown);
+        let inputs = sort(&mut traces.inputs, &used_inputs);
+        let outputs = sort(&mut traces.outputs, &used_outputs);
         for letter in &mut traces.letters {
             *letter =
                 Letter { input: inputs[letter.input as usize], output: outputs[letter.output as usize] };
         }
-        let letters = sort(&mut traces.letters);
+        let letters = sort(&mut traces.letters, &used_letters);
         traces.first_outputs.iter_mut().for_each(|output| *output = outputs[*output as usize]);
         traces.steps.iter_mut().for_each(|step| *step = letters[*step as usize]);
         traces
     }
+
+    /// What is collected so far, under the builder's ids. Its last trace has no end yet.
+    pub(crate) fn so_far(&self) -> &Traces {
+        &self.traces
+    }
+
+    pub(crate) fn set_kind(&mut self, kind: SystemKind) {
+        self.traces.kind = kind;
+    }
+
+    pub(crate) fn knows_output(&self, name: &str) -> bool {
+        self.output_ids.contains_key(name)
+    }
+
+    pub(crate) fn input_id(&mut self, name: &str) -> u32 {
+        intern(&mut self.input_ids, &mut self.traces.inputs, name)
+    }
+
+    pub(crate) fn output_id(&mut self, name: &str) -> u32 {
+        intern(&mut self.output_ids, &mut self.traces.outputs, name)
+    }
+
+    #[inline]
+    pub(crate) fn letter_id(&mut self, letter: Letter) -> u32 {
+        *self.letter_ids.entry(letter).or_insert_with(|| {
+            self.traces.letters.push(letter);
+            self.traces.letters.len() as u32 - 1
+        })
+    }
+
+    pub(crate) fn step_id(&mut self, input: &str, output: &str) -> u32 {
+        let letter = Letter { input: self.input_id(input), output: self.output_id(output) };
+        self.letter_id(letter)
+    }
+
+    /// Adds a whole trace, unless memory runs out.
+    pub(crate) fn push(&mut self, trace: Trace<'_>) -> Result<(), TryReserveError> {
+        let traces = &mut self.traces;
+        traces.steps.try_reserve(trace.steps.len())?;
+        traces.first_outputs.try_reserve(1)?;
+        traces.starts.try_reserve(2)?;
+        traces.first_outputs.push(trace.first_output);
+        traces.starts.push(traces.steps.len());
+        traces.steps.extend_from_slice(trace.steps);
+        Ok(())
+    }
+}
+
+/// Pushes `item`, unless memory runs out.
+#[inline]
+pub(crate) fn try_push<T>(items: &mut Vec<T>, item: T) -> Result<(), TryReserveError> {
+    items.try_reserve(1)?;
+    items.push(item);
+    Ok(())
+}
+
+/// Which of `0..len` are among `ids`.
+pub(crate) fn marks(len: usize, ids: impl Iterator<Item = u32>) -> Vec<bool> {
+    let mut marks = vec![false; len];
+    ids.for_each(|id| marks[id as usize] = true);
+    marks
 }
 
 fn intern(ids: &mut FxHashMap<String, u32>, names: &mut Vec<String>, name: &str) -> u32 {
@@ -183,11 +245,11 @@ fn intern(ids: &mut FxHashMap<String, u32>, names: &mut Vec<String>, name: &str)
     })
 }
 
-/// Sorts `items` and returns each old index's new one.
-fn sort<T: Ord>(items: &mut Vec<T>) -> Vec<u32> {
-    let mut order: Vec<(T, usize)> = items.drain(..).zip(0..).collect();
+/// Keeps the `used` items, sorts them and returns each old index's new one.
+fn sort<T: Ord>(items: &mut Vec<T>, used: &[bool]) -> Vec<u32> {
+    let mut order: Vec<(T, usize)> = items.drain(..).zip(0..).filter(|&(_, old)| used[old]).collect();
     order.sort_unstable();
-    let mut ranks = vec![0; order.len()];
+    let mut ranks = vec![0; used.len()];
     for (item, old) in order {
         ranks[old] = items.len() as u32;
         items.push(item);

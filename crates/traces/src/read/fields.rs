@@ -1,0 +1,137 @@
+//! Splitting a row into fields, with CSV quoting.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use mdpcheck_text::unguard_formula;
+
+use super::error::Fault;
+
+/// What separates fields. A space stands for any run of blanks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Delimiter(pub char);
+
+impl Delimiter {
+    pub const COMMA: Self = Self(',');
+    pub const SEMICOLON: Self = Self(';');
+    pub const SPACE: Self = Self(' ');
+    /// Those that are detected, the one least likely to be part of a name first.
+    pub const USUAL: [Self; 5] = [Self('\t'), Self::SEMICOLON, Self::COMMA, Self('|'), Self::SPACE];
+
+    #[inline]
+    fn matches(self, c: char) -> bool {
+        c == self.0 || (self == Self::SPACE && c == '\t')
+    }
+
+    fn pads(self, c: char) -> bool {
+        c.is_whitespace() && (self == Self::SPACE || c != self.0)
+    }
+}
+
+impl fmt::Display for Delimiter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            ',' => f.write_str("comma-separated"),
+            ';' => f.write_str("semicolon-separated"),
+            '\t' => f.write_str("tab-separated"),
+            ' ' => f.write_str("space-separated"),
+            other => write!(f, "{other:?}-separated"),
+        }
+    }
+}
+
+/// One field: trimmed if bare, exact if quoted.
+pub(super) struct Field<'a> {
+    pub text: Cow<'a, str>,
+    pub quoted: bool,
+}
+
+/// The fields of one row.
+pub(super) struct Fields<'a> {
+    rest: Option<&'a str>,
+    delimiter: Delimiter,
+}
+
+impl<'a> Fields<'a> {
+    pub fn new(row: &'a str, delimiter: Delimiter) -> Self {
+        Self { rest: Some(row), delimiter }
+    }
+
+    fn split(&mut self, row: &'a str) -> Result<Field<'a>, Fault> {
+        let delimiter = self.delimiter;
+        let Some(inner) = row.strip_prefix('"') else {
+            let (text, rest) = row.split_once(|c| delimiter.matches(c)).unzip();
+            self.rest = rest;
+            let text = text.unwrap_or(row).trim_end();
+            return Ok(Field { text: unguard_formula(text), quoted: false });
+        };
+        let close = closing_quote(inner).ok_or_else(|| Fault::row("a quote is never closed"))?;
+        self.rest = after_quote(&inner[close + 1..], delimiter)
+            .ok_or_else(|| Fault::row("text follows a closing quote; inside quotes, write a quote twice"))?;
+        let text = match &inner[..close] {
+            text if text.contains('"') => unguard_formula(&text.replace("\"\"", "\"")).into_owned().into(),
+            text => unguard_formula(text),
+        };
+        Ok(Field { text, quoted: true })
+    }
+}
+
+impl<'a> Iterator for Fields<'a> {
+    type Item = Result<Field<'a>, Fault>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let row = self.rest.take()?.trim_start_matches(|c| self.delimiter.pads(c));
+        (self.delimiter != Delimiter::SPACE || !row.is_empty()).then(|| self.split(row))
+    }
+}
+
+/// The texts of all fields up to the first faulty one.
+pub(super) fn texts(row: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
+    Fields::new(row, delimiter).flatten().map(|field| field.text).collect()
+}
+
+/// The same without the empty fields that pad the row.
+pub(super) fn unpadded(row: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
+    let mut fields = texts(row, delimiter);
+    fields.truncate(fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
+    fields
+}
+
+/// Whether `line` ends inside a quoted field; `None` if its quoting is wrong.
+pub(super) fn ends_in_quotes(mut line: &str, delimiter: Delimiter, mut inside: bool) -> Option<bool> {
+    if !line.contains('"') {
+        return Some(inside);
+    }
+    loop {
+        let rest = if inside {
+            let Some(close) = closing_quote(line) else { return Some(true) };
+            after_quote(&line[close + 1..], delimiter)?
+        } else if let Some(inner) = line.trim_start_matches(|c| delimiter.pads(c)).strip_prefix('"') {
+            (line, inside) = (inner, true);
+            continue;
+        } else {
+            line.split_once(|c| delimiter.matches(c)).map(|(_, rest)| rest)
+        };
+        let Some(rest) = rest else { return Some(false) };
+        (line, inside) = (rest, false);
+    }
+}
+
+fn closing_quote(inner: &str) -> Option<usize> {
+    let mut quotes = memchr::memchr_iter(b'"', inner.as_bytes());
+    loop {
+        let quote = quotes.next()?;
+        if !inner[quote + 1..].starts_with('"') {
+            return Some(quote);
+        }
+        quotes.next();
+    }
+}
+
+/// The fields after a closing quote, if any; `None` if no delimiter comes next.
+fn after_quote(rest: &str, delimiter: Delimiter) -> Option<Option<&str>> {
+    match rest.trim_start_matches(|c| delimiter.pads(c) && !delimiter.matches(c)) {
+        "" => Some(None),
+        rest => rest.strip_prefix(|c| delimiter.matches(c)).map(Some),
+    }
+}

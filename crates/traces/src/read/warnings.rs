@@ -1,0 +1,123 @@
+//! Signs in the finished traces that a file means something else than was read.
+
+use mdpcheck_text::printable;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::error::{quote, quote_all};
+use super::names::MISSING;
+use crate::traces::marks;
+use crate::{SystemKind, Traces};
+
+/// `kind_is_known` if `--kind` or the form left no doubt.
+pub(super) fn of(traces: &Traces, kind_is_known: bool) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (what, names) in [("inputs", traces.inputs()), ("outputs", traces.outputs())] {
+        warnings.extend(look_alikes(what, names));
+        let missing: Vec<_> = names.iter().filter(|name| is_missing_value(name)).collect();
+        if !missing.is_empty() {
+            warnings
+                .push(format!("the {what} include {}, which may stand for missing data", quote_all(missing)));
+        }
+    }
+    warnings.extend(other_kind(traces, kind_is_known));
+    warnings.extend(ids_as_symbols(traces));
+    if traces.step_count() == 0 {
+        warnings.push("no trace has a step; see --delimiter and --run-column".into());
+    }
+    warnings.iter().map(|warning| printable(warning).into()).collect()
+}
+
+fn is_missing_value(name: &str) -> bool {
+    (MISSING.contains(&name) && !matches!(name, "-" | "None"))
+        || matches!(name, "#NAME?" | "#REF!" | "#VALUE!")
+}
+
+fn look_alikes(what: &str, names: &[String]) -> Option<String> {
+    let mut seen = FxHashMap::default();
+    let mut pairs = names.iter().filter_map(|name| Some((seen.insert(fold(name), name)?, name)));
+    let (a, b) = pairs.next()?;
+    let how = if a.to_lowercase() == b.to_lowercase() { "case" } else { "spacing, accents or number format" };
+    let more = match pairs.count() {
+        0 => String::new(),
+        count => format!(" (and {count} more like them)"),
+    };
+    Some(format!("the {what} {} and {} differ only in {how}, and count as two{more}", quote(a), quote(b)))
+}
+
+/// What a reader would take `name` for.
+fn fold(name: &str) -> String {
+    const ACCENTED: [(&str, &str); 6] = [
+        ("àèìòù", "\u{300}"),
+        ("áéíóú", "\u{301}"),
+        ("âêîôû", "\u{302}"),
+        ("äëïöü", "\u{308}"),
+        ("ã\0\0õ", "\u{303}"),
+        ("å", "\u{30A}"),
+    ];
+    let whole = name.strip_suffix(".0").filter(|whole| whole.parse::<i64>().is_ok()).unwrap_or(name);
+    let mut folded = String::new();
+    let visible =
+        |c: &char| !c.is_whitespace() && !matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}');
+    for c in whole.chars().filter(visible).flat_map(char::to_lowercase) {
+        let decompose = |(letters, mark): &(&str, &'static str)| {
+            Some(("aeiou".chars().zip(letters.chars()).find(|&(_, accented)| accented == c)?.0, *mark))
+        };
+        let decomposed = if c.is_ascii() { None } else { ACCENTED.iter().find_map(decompose) };
+        let (base, mark) = decomposed.unwrap_or((c, ""));
+        folded.push(base);
+        folded.push_str(mark);
+    }
+    folded
+}
+
+fn other_kind(traces: &Traces, kind_is_known: bool) -> Option<String> {
+    let (inputs, outputs) = (traces.inputs(), traces.outputs());
+    if traces.kind() == SystemKind::Chain {
+        return takes_turns(traces).then(|| {
+            "two sets of symbols take turns, as inputs and outputs do; is it --kind mdp or --kind mealy?"
+                .into()
+        });
+    }
+    let shared = inputs.iter().filter(|input| outputs.binary_search(input).is_ok()).count();
+    (!kind_is_known && 2 * shared > inputs.len()).then(|| {
+        "most inputs are outputs too; for a Markov chain use --kind chain, or confirm with --kind mdp".into()
+    })
+}
+
+fn takes_turns(traces: &Traces) -> bool {
+    let mut places = vec![0u8; traces.outputs().len()];
+    let mut long_steps = 0;
+    for trace in traces.iter().take(10_000) {
+        places[trace.first_output as usize] |= 1;
+        for (index, &step) in trace.steps.iter().enumerate() {
+            places[traces.letters()[step as usize].output as usize] |= 2 >> (index % 2);
+        }
+        long_steps += trace.steps.len().saturating_sub(1);
+    }
+    let parities: FxHashSet<_> = traces.iter().map(|trace| trace.steps.len() % 2).collect();
+    long_steps >= 20 && parities.len() == 1 && !places.contains(&3)
+}
+
+/// Many first symbols that never come again are more likely run ids or times.
+fn ids_as_symbols(traces: &Traces) -> Option<String> {
+    let letters = traces.letters();
+    let (names, firsts, later) = if traces.kind() == SystemKind::Mealy {
+        let input = |&step: &u32| letters[step as usize].input;
+        let count = traces.inputs().len();
+        let firsts = marks(count, traces.iter().filter_map(|trace| trace.steps.first()).map(input));
+        let later = marks(count, traces.iter().flat_map(|trace| trace.steps.iter().skip(1)).map(input));
+        (traces.inputs(), firsts, later)
+    } else {
+        let count = traces.outputs().len();
+        let firsts = marks(count, traces.iter().map(|trace| trace.first_output));
+        (traces.outputs(), firsts, marks(count, letters.iter().map(|letter| letter.output)))
+    };
+    let only_first: Vec<_> = (0..names.len()).filter(|&id| firsts[id] && !later[id]).collect();
+    (only_first.len() >= 10).then(|| {
+        format!(
+            "{} symbols such as {} only ever begin a trace; if they are run ids, the file needs a header",
+            only_first.len(),
+            quote(&names[only_first[0]])
+        )
+    })
+}
