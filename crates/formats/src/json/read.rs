@@ -47,7 +47,8 @@ pub(crate) fn read(source: &Source, options: &ReadOptions) -> Result<Loaded> {
 
 /// Places an error from parsing the slice `parsed`.
 fn explain(source: &Source, parsed: &str, error: &serde_json::Error) -> FormatError {
-    if error.is_eof() {
+    let in_number = error.is_syntax() && parsed.ends_with(['.', 'e', 'E', '-', '+']);
+    if error.is_eof() || (in_number && error.line() == parsed.lines().count()) {
         return source.error(source.end(), "the file ends in the middle of the model: it was cut off");
     }
     let message = error.to_string();
