@@ -110,6 +110,11 @@ impl Automaton {
         Ok(self.jumps[&state].clone())
     }
 
+    /// Whether `state` lies after the jump.
+    pub fn has_jumped(&self, state: State) -> bool {
+        matches!(self.states.get(state.0), Meaning::Checking { .. })
+    }
+
     /// Whether a run that visits `state` infinitely often is accepted.
     pub fn is_accepting(&self, state: State) -> bool {
         state == State::SATISFIED

@@ -50,6 +50,11 @@ impl Definitions {
         self.is_constant(name) || self.formulas.contains_key(name)
     }
 
+    /// Drops the formulas whose names pass `test`.
+    pub fn drop_formulas(&mut self, test: impl Fn(&str) -> bool) {
+        self.formulas.retain(|name, _| !test(name));
+    }
+
     pub(crate) fn require_new(&self, name: &Name) -> Result<()> {
         if self.defines(&name.text) { Err(defined_twice(name)) } else { Ok(()) }
     }

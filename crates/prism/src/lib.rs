@@ -12,6 +12,7 @@ mod focus;
 mod guards;
 mod initial;
 mod modules;
+mod observe;
 mod rewards;
 mod scope;
 mod store;
@@ -21,6 +22,7 @@ mod typing;
 
 pub use build::{BuildOptions, Built, DEFAULT_MAX_STATES, build};
 pub use definitions::{Definitions, did_you_mean};
+pub use observe::observe;
 pub use rewards::RewardTerms;
 pub use scope::{Host, Scope};
 pub use term::{Arithmetic, Point, Term, compare};

@@ -1,0 +1,98 @@
+//! Where a target is reached with probability 0 or 1: Baier and Katoen, "Principles of Model
+//! Checking", section 10.6.
+//!
+//! Paths move on only from the states in `through`, which holds no target. A result includes the
+//! target, and `choices` gets a choice that bears it out wherever one is needed.
+
+use mdpcheck_model::{BitSet, complement};
+
+use super::pruner::Pruner;
+use super::{Choices, Graph};
+
+impl Graph<'_> {
+    /// Where `usable` choices can reach `target` with positive probability.
+    pub fn can_reach(
+        &self,
+        target: &BitSet,
+        through: &BitSet,
+        usable: impl Fn(usize) -> bool,
+        choices: &mut Choices,
+    ) -> BitSet {
+        let mut open = through.clone();
+        open.difference_with(target);
+        let (before, mut left) = (open.clone(), open.count_ones(..));
+        let mut queue: Vec<u32> = target.ones().map(|state| state as u32).collect();
+        let mut next = 0;
+        while next < queue.len() && left > 0 {
+            for (state, choice) in self.backward().sources(queue[next] as usize) {
+                if open[state] && usable(choice) {
+                    open.remove(state);
+                    choices.set(state, choice);
+                    queue.push(state as u32);
+                    left -= 1;
+                }
+            }
+            next += 1;
+        }
+        &(&before ^ &open) | target
+    }
+
+    /// Where `usable` choices can avoid `target` for ever, or leave `through` without meeting it.
+    pub fn can_avoid(
+        &self,
+        target: &BitSet,
+        through: &BitSet,
+        usable: impl Fn(usize, usize) -> bool,
+        choices: &mut Choices,
+    ) -> BitSet {
+        let mut pruner = Pruner::new(self, through.clone(), usable);
+        target.ones().for_each(|state| pruner.remove_state(state));
+        pruner.propagate();
+        for state in pruner.states.ones() {
+            if let Some(choice) = self.mdp.choices(state).find(|&choice| pruner.choices[choice]) {
+                choices.set(state, choice);
+            }
+        }
+        &pruner.states | &complement(&(through | target))
+    }
+
+    /// Where `usable` choices can reach `target` with probability 1.
+    pub fn can_surely_reach(
+        &self,
+        target: &BitSet,
+        through: &BitSet,
+        usable: impl Fn(usize, usize) -> bool,
+        choices: &mut Choices,
+    ) -> BitSet {
+        // Waiting never helps, and counting it would cost a round for each state of a random walk.
+        let useful = |state, choice| usable(state, choice) && self.mdp.targets(choice) != [state as u32];
+        let mut pruner = Pruner::new(self, through.clone(), useful);
+        let mut lost = complement(&(through | target));
+        loop {
+            lost.ones().for_each(|state| pruner.remove_state(state));
+            pruner.propagate();
+            let reaching = self.can_reach(target, &pruner.states, |choice| pruner.choices[choice], choices);
+            lost = &pruner.states & &complement(&reaching);
+            if lost.is_clear() {
+                return reaching;
+            }
+        }
+    }
+
+    /// Whether one of `roots` can reach a state of `wanted` among `through` in fewer than `steps`.
+    pub fn meets(&self, roots: &[u32], wanted: &BitSet, through: &BitSet, steps: Option<u32>) -> bool {
+        if wanted.is_disjoint(through) {
+            return false;
+        }
+        let mut seen = complement(through);
+        let mut layer: Vec<u32> = roots.iter().copied().filter(|&root| !seen.put(root as usize)).collect();
+        for _ in 0..steps.unwrap_or(u32::MAX) {
+            if layer.is_empty() || layer.iter().any(|&state| wanted[state as usize]) {
+                return !layer.is_empty();
+            }
+            let successors = layer.iter().flat_map(|&state| self.mdp.successors(state as usize));
+            layer = successors.copied().filter(|&state| !seen.put(state as usize)).collect();
+        }
+        false
+    }
+}

@@ -1,0 +1,244 @@
+//! Numeric queries over sets of states, each reduced to graph analysis and equations.
+
+mod ltl;
+mod product;
+mod reach;
+mod reward;
+mod steps;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use mdpcheck_ltl::{Formula, Formulas, Steps};
+use mdpcheck_model::{BitSet, Mdp, Progress, Rewards, bit_set, complement};
+use mdpcheck_syntax::{Direction, Result};
+
+use crate::graph::{Choices, Graph};
+use crate::strategy::Layer;
+use crate::{Bounds, Strategy};
+use reach::Reach;
+
+/// The precision and the limits of checking.
+#[derive(Clone, Copy)]
+pub struct Settings<'a> {
+    /// The relative distance that bounds may have.
+    pub precision: f64,
+    /// The most states of a product or of a scheduler with memory.
+    pub max_states: usize,
+    /// The most states of an automaton.
+    pub max_automaton_states: usize,
+    /// Told how the work is going.
+    pub progress: Progress<'a>,
+}
+
+impl Default for Settings<'_> {
+    fn default() -> Self {
+        Self {
+            precision: 1e-6,
+            max_states: mdpcheck_prism::DEFAULT_MAX_STATES,
+            max_automaton_states: mdpcheck_ltl::DEFAULT_MAX_STATES,
+            progress: mdpcheck_model::NO_PROGRESS,
+        }
+    }
+}
+
+/// A least or greatest probability or expected reward, with its state formulas evaluated.
+///
+/// It fits any MDP with the states and choices of the one it was made for.
+#[derive(Debug, Clone)]
+pub struct Objective {
+    pub(crate) goal: Goal<BitSet>,
+    pub(crate) direction: Direction,
+    /// None for a probability.
+    pub(crate) rewards: Option<Arc<Rewards>>,
+    pub(crate) unexplored: BitSet,
+}
+
+/// What is measured, over state formulas of type `S`.
+#[derive(Debug, Clone)]
+pub(crate) enum Goal<S> {
+    /// `left U right`, or its negation; for rewards, until it holds.
+    Until {
+        left: S,
+        right: S,
+        steps: Steps,
+        negated: bool,
+    },
+    /// Any formula; for rewards, until it is satisfied.
+    Ltl {
+        formulas: Formulas,
+        formula: Formula,
+        atoms: Vec<S>,
+    },
+    Cumulative(u32),
+    Instantaneous(u32),
+    Total,
+}
+
+impl<S> Goal<S> {
+    pub fn try_map<T>(&self, mut map: impl FnMut(&S) -> Result<T>) -> Result<Goal<T>> {
+        Ok(match *self {
+            Self::Until { ref left, ref right, steps, negated } => {
+                Goal::Until { left: map(left)?, right: map(right)?, steps, negated }
+            }
+            Self::Ltl { ref formulas, formula, ref atoms } => Goal::Ltl {
+                formulas: formulas.clone(),
+                formula,
+                atoms: atoms.iter().map(map).collect::<Result<_>>()?,
+            },
+            Self::Cumulative(steps) => Goal::Cumulative(steps),
+            Self::Instantaneous(steps) => Goal::Instantaneous(steps),
+            Self::Total => Goal::Total,
+        })
+    }
+}
+
+/// What is wanted of an objective.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub roots: &'a [u32],
+    pub detail: Detail,
+    pub settings: &'a Settings<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// Only whether a probability is 0 or 1.
+    Qualitative,
+    Values,
+    /// Values and optimal choices, in all states.
+    Strategy,
+}
+
+pub(crate) struct Solved {
+    /// For each root.
+    pub values: Vec<Bounds>,
+    pub strategy: Option<Strategy>,
+    /// Whether a run can meet an unexplored state before the objective is decided.
+    pub meets_unexplored: bool,
+}
+
+/// The values and choices of an objective that needs no memory.
+pub(crate) struct Table {
+    values: Vec<Bounds>,
+    choices: Choices,
+    /// The states whose values depend on the probabilities, not on the graph alone.
+    unknown: BitSet,
+}
+
+impl Table {
+    fn new(mdp: &Mdp, value: Bounds, request: &Request) -> Self {
+        let choices = Choices::new(mdp, request.detail == Detail::Strategy);
+        Self {
+            values: vec![value; mdp.state_count()],
+            choices,
+            unknown: BitSet::with_capacity(mdp.state_count()),
+        }
+    }
+
+    fn fill(&mut self, states: &BitSet, value: Bounds) {
+        states.ones().for_each(|state| self.values[state] = value);
+    }
+
+    fn at(&self, roots: &[u32]) -> Vec<Bounds> {
+        roots.iter().map(|&root| self.values[root as usize]).collect()
+    }
+
+    /// What a strategy keeps of it. The objective is not yet decided in the `open` states.
+    fn layer(&self, open: &BitSet) -> Option<Layer> {
+        let choices = self.choices.0.clone()?;
+        let values = self.values.iter().map(|bounds| bounds.middle()).collect();
+        Some(Layer { choices, values, open: open.clone(), unknown: self.unknown.clone() })
+    }
+}
+
+impl Request<'_> {
+    /// The states whose values are needed.
+    fn needed(&self, mdp: &Mdp) -> impl Iterator<Item = usize> {
+        let all = if self.detail == Detail::Strategy { mdp.state_count() } else { 0 };
+        self.roots.iter().map(|&root| root as usize).chain(0..all)
+    }
+}
+
+impl Objective {
+    /// Whether the least or the greatest value is sought.
+    pub fn direction(&self) -> Direction {
+        self.direction
+    }
+
+    /// Whether it is a probability rather than a reward.
+    pub fn is_probability(&self) -> bool {
+        self.rewards.is_none()
+    }
+
+    /// The optimal strategy on `mdp`, and its value in each of `roots`.
+    pub fn optimise(&self, mdp: &Mdp, roots: &[u32], settings: &Settings) -> Result<(Strategy, Vec<Bounds>)> {
+        let solved = self.solve(&Graph::new(mdp), &Request { roots, detail: Detail::Strategy, settings })?;
+        Ok((solved.strategy.expect("a strategy was requested"), solved.values))
+    }
+
+    /// The value in the first state of `chain`, a run of this objective's MDP under some policy.
+    /// Each of its states stands for a state of that MDP, taking these choices equally often.
+    pub fn value_on_chain(
+        &self,
+        chain: &Mdp,
+        origins: &[(u32, Range<usize>)],
+        settings: &Settings,
+    ) -> Result<Bounds> {
+        let copy = |set: &BitSet| bit_set(origins.len(), |node| set[origins[node].0 as usize]);
+        let rewards = self.rewards.as_ref().map(|rewards| {
+            let mean = |choices: &Range<usize>| {
+                choices.clone().map(|c| rewards.choice(c)).sum::<f64>() / choices.len() as f64
+            };
+            let (states, choices) = origins
+                .iter()
+                .map(|(state, choices)| (rewards.state(*state as usize), mean(choices)))
+                .unzip();
+            Rewards { name: None, states, choices }.into()
+        });
+        let goal = self.goal.try_map(|set| Ok(copy(set)))?;
+        let objective = Self { goal, direction: self.direction, rewards, unexplored: copy(&self.unexplored) };
+        Ok(objective
+            .solve(&Graph::new(chain), &Request { roots: &[0], detail: Detail::Values, settings })?
+            .values[0])
+    }
+
+    pub(crate) fn solve(&self, graph: &Graph, request: &Request) -> Result<Solved> {
+        let (table, open) = match (&self.goal, self.rewards.as_deref()) {
+            (Goal::Ltl { formulas, formula, atoms }, _) => {
+                return ltl::solve(self, formulas, *formula, atoms, graph, request);
+            }
+            (&Goal::Until { ref left, ref right, steps, negated }, None) => {
+                let through = left & &complement(right);
+                let direction = if negated { self.direction.opposite() } else { self.direction };
+                let reach = Reach { target: right, through: &through, direction, negated };
+                if steps != Steps::default() {
+                    return steps::until(self, left, &reach, steps, graph, request);
+                }
+                (reach.solve(graph, request)?, through)
+            }
+            (Goal::Until { right, .. }, Some(rewards)) => {
+                let target = right | &self.unexplored;
+                (reward::until(graph, rewards, &target, self.direction, request)?, complement(right))
+            }
+            (Goal::Total, Some(rewards)) => (
+                reward::total(graph, rewards, self.direction, request)?,
+                bit_set(graph.mdp.state_count(), |_| true),
+            ),
+            (&Goal::Cumulative(steps), Some(rewards)) => {
+                return steps::cumulative(self, rewards, steps, graph, request);
+            }
+            (&Goal::Instantaneous(steps), Some(rewards)) => {
+                return steps::instantaneous(self, rewards, steps, graph, request);
+            }
+            (_, None) => unreachable!("only a reward operator takes a reward path"),
+        };
+        Ok(Solved {
+            values: table.at(request.roots),
+            strategy: table
+                .layer(&open)
+                .map(|layer| Strategy::counting(vec![(0, layer)], self.rewards.clone())),
+            meets_unexplored: graph.meets(request.roots, &self.unexplored, &open, None),
+        })
+    }
+}

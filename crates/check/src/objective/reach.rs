@@ -1,0 +1,65 @@
+//! Unbounded reachability probabilities.
+
+use mdpcheck_model::{BitSet, Rewards, complement};
+use mdpcheck_syntax::{Direction, Result};
+
+use super::{Detail, Request, Table};
+use crate::Bounds;
+use crate::graph::{Choices, Graph};
+use crate::solver::Equations;
+
+/// The probability of reaching `target` by way of `through`.
+pub(super) struct Reach<'a> {
+    pub target: &'a BitSet,
+    pub through: &'a BitSet,
+    /// Whether reaching is made least or most likely.
+    pub direction: Direction,
+    /// Whether the result is the probability of missing instead. That is solved for directly:
+    /// one minus a value near 1 would have no relative precision left.
+    pub negated: bool,
+}
+
+impl Reach<'_> {
+    /// The values of reaching and of missing, and the direction in which the result is optimised.
+    pub fn outcomes(&self) -> (Bounds, Bounds, Direction) {
+        match self.negated {
+            false => (Bounds::ONE, Bounds::ZERO, self.direction),
+            true => (Bounds::ZERO, Bounds::ONE, self.direction.opposite()),
+        }
+    }
+
+    pub fn solve(&self, graph: &Graph, request: &Request) -> Result<Table> {
+        let (reached, missed, direction) = self.outcomes();
+        let mut table = Table::new(graph.mdp, missed, request);
+        let choices = &mut table.choices;
+        let maximum = self.direction == Direction::Max && !graph.is_chain();
+        let (possible, sure);
+        if maximum {
+            possible = graph.can_reach(self.target, self.through, |_| true, choices);
+            sure = graph.can_surely_reach(self.target, &(self.through & &possible), |_, _| true, choices);
+        } else {
+            let never = graph.can_avoid(self.target, self.through, |_, _| true, choices);
+            sure = complement(&graph.can_reach(&never, self.through, |_| true, &mut Choices::unwanted()));
+            possible = complement(&never);
+        }
+        table.unknown = &possible ^ &sure;
+        table.fill(&sure, reached);
+        table.fill(&table.unknown.clone(), Bounds { lower: 0.0, upper: 1.0 });
+        if request.detail != Detail::Qualitative {
+            let rewards = &Rewards::default();
+            let equations =
+                Equations { graph, direction, unknown: &table.unknown, rewards, collapse: maximum };
+            equations.solve(
+                request.needed(graph.mdp),
+                &mut table.values,
+                &mut table.choices,
+                request.settings,
+            )?;
+            for state in table.unknown.ones() {
+                let Bounds { lower, upper } = table.values[state];
+                table.values[state] = Bounds { lower: lower.min(1f64.next_down()), upper: upper.min(1.0) };
+            }
+        }
+        Ok(table)
+    }
+}

@@ -1,0 +1,113 @@
+//! Expected rewards without a step bound: Forejt, Kwiatkowska, Norman and Parker, "Automated
+//! Verification Techniques for Probabilistic Systems", section 5 (doi:10.1007/978-3-642-21455-4_3).
+
+use mdpcheck_model::{BitSet, Rewards, bit_set, complement};
+use mdpcheck_syntax::{Direction, Error, Result};
+
+use super::{Request, Table};
+use crate::Bounds;
+use crate::graph::{Choices, EndComponents, Graph};
+use crate::solver::Equations;
+
+/// The reward until `target`, which is infinite for a scheduler that can miss it.
+pub(super) fn until(
+    graph: &Graph,
+    rewards: &Rewards,
+    target: &BitSet,
+    direction: Direction,
+    request: &Request,
+) -> Result<Table> {
+    let mut table = Table::new(graph.mdp, Bounds::ZERO, request);
+    let through = complement(target);
+    if direction == Direction::Min && !graph.is_chain() {
+        return least(graph, rewards, target, table, request);
+    }
+    let never = graph.can_avoid(target, &through, |_, _| true, &mut table.choices);
+    let infinite = graph.can_reach(&never, &through, |_| true, &mut table.choices);
+    table.unknown = earning(graph, rewards, &(&through ^ &infinite));
+    table.fill(&infinite, Bounds::INFINITE);
+    finish(
+        Equations {
+            graph,
+            direction: Direction::Max,
+            unknown: &table.unknown.clone(),
+            rewards,
+            collapse: false,
+        },
+        table,
+        request,
+    )
+}
+
+/// All reward, for ever.
+pub(super) fn total(
+    graph: &Graph,
+    rewards: &Rewards,
+    direction: Direction,
+    request: &Request,
+) -> Result<Table> {
+    let mut table = Table::new(graph.mdp, Bounds::ZERO, request);
+    let (none, all) = (bit_set(table.values.len(), |_| false), bit_set(table.values.len(), |_| true));
+    let free = |state, choice| rewards.step(state, choice) == 0.0;
+    if direction == Direction::Min {
+        // The total is finite exactly when the run ends up where it can go on for free.
+        let resting = graph.can_avoid(&none, &all, free, &mut table.choices);
+        return least(graph, rewards, &resting, table, request);
+    }
+    let recurring =
+        EndComponents::of(graph, &all, |_, _| true).recur(graph, |s, c| !free(s, c), &mut table.choices);
+    let infinite = graph.can_reach(&recurring, &all, |_| true, &mut table.choices);
+    table.unknown = earning(graph, rewards, &complement(&infinite));
+    table.fill(&infinite, Bounds::INFINITE);
+    finish(
+        Equations { graph, direction, unknown: &table.unknown.clone(), rewards, collapse: true },
+        table,
+        request,
+    )
+}
+
+/// The least reward until `target` over the schedulers that surely reach it.
+fn least(
+    graph: &Graph,
+    rewards: &Rewards,
+    target: &BitSet,
+    mut table: Table,
+    request: &Request,
+) -> Result<Table> {
+    let finite = graph.can_surely_reach(target, &complement(target), |_, _| true, &mut Choices::unwanted());
+    let free = |state, choice| rewards.step(state, choice) == 0.0;
+    let for_free = graph.can_surely_reach(target, &(&finite ^ target), free, &mut table.choices);
+    table.unknown = &finite ^ &for_free;
+    table.fill(&complement(&finite), Bounds::INFINITE);
+    finish(
+        Equations {
+            graph,
+            direction: Direction::Min,
+            unknown: &table.unknown.clone(),
+            rewards,
+            collapse: true,
+        },
+        table,
+        request,
+    )
+}
+
+/// The states of `within` from which some reward can be earned without leaving it.
+fn earning(graph: &Graph, rewards: &Rewards, within: &BitSet) -> BitSet {
+    let earns =
+        |state| within[state] && graph.mdp.choices(state).any(|choice| rewards.step(state, choice) > 0.0);
+    graph.can_reach(&bit_set(within.len(), earns), within, |_| true, &mut Choices::unwanted())
+}
+
+fn finish(equations: Equations, mut table: Table, request: &Request) -> Result<Table> {
+    equations.solve(
+        request.needed(equations.graph.mdp),
+        &mut table.values,
+        &mut table.choices,
+        request.settings,
+    )?;
+    match table.unknown.ones().any(|state| !table.values[state].upper.is_finite()) {
+        true => Err(Error::limit("an expected reward is finite, but too large for a double")),
+        false => Ok(table),
+    }
+}

@@ -1,0 +1,195 @@
+//! Step-bounded objectives, by backward induction.
+
+use mdpcheck_ltl::Steps;
+use mdpcheck_model::{BitSet, Mdp, Rewards, bit_set};
+use mdpcheck_syntax::{Direction, Error, Result};
+use rayon::prelude::*;
+
+use super::{Objective, Reach, Request, Solved, Table};
+use crate::bounds::{Best, greater, lesser};
+use crate::graph::Graph;
+use crate::strategy::Layer;
+use crate::{Bounds, Strategy};
+
+/// States that one thread steps at a time.
+const CHUNK: usize = 1 << 13;
+
+/// `left U[from,to] target`: `from` steps within `left`, then reachability for the rest.
+pub(super) fn until(
+    objective: &Objective,
+    left: &BitSet,
+    reach: &Reach,
+    steps: Steps,
+    graph: &Graph,
+    request: &Request,
+) -> Result<Solved> {
+    let (reached, missed, _) = reach.outcomes();
+    let mut induction = match steps.to {
+        Some(to) => {
+            let mut table = Table::new(graph.mdp, missed, request);
+            table.fill(reach.target, reached);
+            let mut induction = Induction::new(objective, graph.mdp, table, to, None, request);
+            induction.step_back(to - steps.from, reach.through, &Rewards::default())?;
+            induction
+        }
+        None => {
+            let everywhere: Vec<u32> = (0..graph.mdp.state_count() as u32).collect();
+            let table = reach.solve(graph, &Request { roots: &everywhere, ..*request })?;
+            Induction::new(objective, graph.mdp, table, steps.from, Some(reach.through), request)
+        }
+    };
+    if steps.from > 0 {
+        induction.step_back_failing(steps.from, left, missed)?;
+    }
+    let through = if steps.from > 0 { left } else { reach.through };
+    Ok(induction.finish(graph.meets(request.roots, &objective.unexplored, through, steps.to), None))
+}
+
+/// `C<=steps`
+pub(super) fn cumulative(
+    objective: &Objective,
+    rewards: &Rewards,
+    steps: u32,
+    graph: &Graph,
+    request: &Request,
+) -> Result<Solved> {
+    over_all_states(
+        objective,
+        Table::new(graph.mdp, Bounds::ZERO, request),
+        Some(rewards),
+        steps,
+        graph,
+        request,
+    )
+}
+
+/// `I=steps`
+pub(super) fn instantaneous(
+    objective: &Objective,
+    rewards: &Rewards,
+    steps: u32,
+    graph: &Graph,
+    request: &Request,
+) -> Result<Solved> {
+    let mut table = Table::new(graph.mdp, Bounds::ZERO, request);
+    table
+        .values
+        .iter_mut()
+        .zip(&rewards.states)
+        .for_each(|(value, &reward)| *value = Bounds::exactly(reward));
+    over_all_states(objective, table, None, steps, graph, request)
+}
+
+fn over_all_states(
+    objective: &Objective,
+    last: Table,
+    rewards: Option<&Rewards>,
+    steps: u32,
+    graph: &Graph,
+    request: &Request,
+) -> Result<Solved> {
+    let all = bit_set(graph.mdp.state_count(), |_| true);
+    let mut induction = Induction::new(objective, graph.mdp, last, steps, None, request);
+    induction.step_back(steps, &all, rewards.unwrap_or(&Rewards::default()))?;
+    let meets_unexplored = graph.meets(request.roots, &objective.unexplored, &all, Some(steps));
+    Ok(induction.finish(meets_unexplored, rewards.and(objective.rewards.clone())))
+}
+
+/// The values at step `time`, and the layers of a strategy from then on.
+struct Induction<'a> {
+    mdp: &'a Mdp,
+    direction: Direction,
+    table: Table,
+    time: u32,
+    /// Each with the first step at which it applies, latest first.
+    layers: Vec<(u32, Layer)>,
+    request: &'a Request<'a>,
+}
+
+impl<'a> Induction<'a> {
+    fn new(
+        objective: &Objective,
+        mdp: &'a Mdp,
+        table: Table,
+        time: u32,
+        open: Option<&BitSet>,
+        request: &'a Request,
+    ) -> Self {
+        let none = BitSet::with_capacity(mdp.state_count());
+        let layers = table.layer(open.unwrap_or(&none)).map(|layer| (time, layer)).into_iter().collect();
+        Self { mdp, direction: objective.direction, table, time, layers, request }
+    }
+
+    /// Goes back by `steps`. The states outside `open` keep their values.
+    fn step_back(&mut self, steps: u32, open: &BitSet, rewards: &Rewards) -> Result<()> {
+        self.run(steps, open, rewards, None)
+    }
+
+    /// Goes back by `steps`. The states outside `open` have the value `failed` in them.
+    fn step_back_failing(&mut self, steps: u32, open: &BitSet, failed: Bounds) -> Result<()> {
+        self.run(steps, open, &Rewards::default(), Some(failed))
+    }
+
+    fn run(&mut self, steps: u32, open: &BitSet, rewards: &Rewards, failed: Option<Bounds>) -> Result<()> {
+        let (end, settings) = (self.time - steps, self.request.settings);
+        let mut next = self.table.values.clone();
+        let mut choices: Vec<u32> =
+            (0..next.len()).map(|state| self.mdp.choices(state).start as u32).collect();
+        self.table.unknown = open.clone();
+        while self.time > end {
+            let later = &self.table.values;
+            let step = |(chunk, (values, choices)): (usize, (&mut [Bounds], &mut [u32]))| {
+                for (state, (value, choice)) in (chunk * CHUNK..).zip(values.iter_mut().zip(choices)) {
+                    if open[state] {
+                        let best = backup(self.mdp, state, later, rewards, self.direction);
+                        (*value, *choice) = (best.bounds, best.choice as u32);
+                    } else {
+                        *value = failed.unwrap_or(later[state]);
+                    }
+                }
+            };
+            next.par_chunks_mut(CHUNK).zip(choices.par_chunks_mut(CHUNK)).enumerate().for_each(step);
+            // Once a step changes nothing, no earlier one will.
+            self.time = if next == *later { end } else { self.time - 1 };
+            std::mem::swap(&mut self.table.values, &mut next);
+            if let Some(kept) = &mut self.table.choices.0 {
+                kept.copy_from_slice(&choices);
+            }
+            self.layers.extend(self.table.layer(open).map(|layer| (self.time, layer)));
+            if self.layers.len() * next.len() > settings.max_states {
+                return Err(Error::limit(
+                    "a scheduler that counts this many steps is too large; raise --max-states",
+                ));
+            }
+            (settings.progress)("stepping", u64::from(steps - (self.time - end)), Some(u64::from(steps)));
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, meets_unexplored: bool, rewards: Option<std::sync::Arc<Rewards>>) -> Solved {
+        self.layers.reverse();
+        let strategy = (!self.layers.is_empty()).then(|| Strategy::counting(self.layers, rewards));
+        Solved { values: self.table.at(self.request.roots), strategy, meets_unexplored }
+    }
+}
+
+#[inline]
+fn backup(mdp: &Mdp, state: usize, later: &[Bounds], rewards: &Rewards, direction: Direction) -> Best {
+    let mut best = Best::new(direction, mdp.choices(state).start);
+    for choice in mdp.choices(state) {
+        let (mut mean, mut least, mut most) = (Bounds::ZERO, f64::INFINITY, 0.0);
+        for (target, probability) in mdp.distribution(choice) {
+            mean = mean.plus(probability, later[target]);
+            (least, most) = (lesser(least, later[target].lower), greater(most, later[target].upper));
+        }
+        // A mean lies between its terms. This keeps 0 and 1 exact, and bounds from drifting.
+        let mean = mean.rounded_outwards(mdp.targets(choice).len());
+        let mean = Bounds { lower: greater(mean.lower, least), upper: lesser(mean.upper, most) };
+        let reward = rewards.step(state, choice);
+        best.offer(
+            choice,
+            if reward > 0.0 { mean.plus(1.0, Bounds::exactly(reward)).rounded_outwards(0) } else { mean },
+        );
+    }
+    best
+}

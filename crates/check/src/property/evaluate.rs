@@ -1,0 +1,205 @@
+//! Evaluates a plan, solving each query only in the states where it is needed.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use mdpcheck_model::{BitSet, bit_set};
+use mdpcheck_prism::{Term, compare};
+use mdpcheck_syntax::{Direction, Error, FilterOp, Result, Type};
+use rustc_hash::FxHashMap;
+
+use super::intervals::{Intervals, Ties, truth};
+use super::plan::{Measure, Plan, Query};
+use super::{Checker, Value};
+use crate::objective::{Detail, Request};
+use crate::{Bounds, Objective, Settings};
+
+/// What came up on the way to a value.
+pub(super) struct Findings {
+    pub tied: bool,
+    pub meets_unexplored: bool,
+    pub printed: Vec<(u32, Value)>,
+}
+
+/// A query's values in some states.
+type Values = Rc<[Bounds]>;
+
+pub(super) struct Evaluator<'a> {
+    pub checker: &'a Checker<'a>,
+    plan: &'a Plan,
+    settings: Settings<'a>,
+    pub tied: Cell<bool>,
+    meets_unexplored: Cell<bool>,
+    pub printed: RefCell<Vec<(u32, Value)>>,
+    /// A named property is one query however often it is mentioned.
+    solved: RefCell<FxHashMap<usize, (Vec<u32>, Values)>>,
+}
+
+fn queries_in(term: &Term) -> Vec<usize> {
+    let mut queries: Vec<_> = term
+        .descendants()
+        .filter_map(|term| if let Term::Query(index) = term { Some(*index) } else { None })
+        .collect();
+    queries.sort_unstable();
+    queries.dedup();
+    queries
+}
+
+/// The least or the greatest of `values`, of which there is one at least.
+pub(super) fn extreme(values: &[Bounds], direction: Direction) -> Bounds {
+    values.iter().fold(values[0], |best, &value| best.best(value, direction))
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(checker: &'a Checker<'a>, plan: &'a Plan, settings: Settings<'a>) -> Self {
+        let (tied, meets_unexplored, printed, solved) = Default::default();
+        Self { checker, plan, settings, tied, meets_unexplored, printed, solved }
+    }
+
+    pub fn into_findings(self) -> Findings {
+        Findings {
+            tied: self.tied.get(),
+            meets_unexplored: self.meets_unexplored.get(),
+            printed: self.printed.take(),
+        }
+    }
+
+    pub fn root(&self) -> Result<Value> {
+        let root = &self.plan.root;
+        if let Term::Query(index) = root.term
+            && let Query::Filter(filter) = &self.plan.queries[index]
+            && filter.op == FilterOp::Range
+        {
+            let (_, values) = self.filtered(filter)?;
+            return Ok(Value::Range(extreme(&values, Direction::Min), extreme(&values, Direction::Max)));
+        }
+        let values = self.values(&root.term, self.checker.model().initial())?;
+        let (least, most) = (extreme(&values, Direction::Min), extreme(&values, Direction::Max));
+        let span = Bounds { lower: least.lower, upper: most.upper };
+        Ok(match root.of {
+            Type::Bool => Value::Boolean(least.lower == 1.0),
+            _ if least == most || (least.overlaps(most) && span.meets(self.settings.precision)) => {
+                Value::Number(span)
+            }
+            _ => Value::Range(least, most),
+        })
+    }
+
+    /// The value of `term` in each of `states`.
+    pub fn values(&self, term: &Term, states: &[u32]) -> Result<Vec<Bounds>> {
+        let queries = queries_in(term).into_iter().map(|index| Ok((index, self.query(index, states)?)));
+        let queries: FxHashMap<usize, Values> = queries.collect::<Result<_>>()?;
+        let each = states.iter().enumerate().map(|(position, &state)| {
+            self.interval(term, state as usize, &|index| queries[&index][position], Ties::Equal(&self.tied))
+        });
+        each.collect()
+    }
+
+    fn interval(
+        &self,
+        term: &Term,
+        state: usize,
+        query: &dyn Fn(usize) -> Bounds,
+        ties: Ties,
+    ) -> Result<Bounds> {
+        let point = self.checker.point(state);
+        let value = Intervals { point: &point, query, ties }.of(term);
+        let undefined =
+            (value.lower.is_nan() || value.upper.is_nan()).then_some("the value is undefined, as 0/0 is");
+        point
+            .take_fault()
+            .or(undefined)
+            .map_or(Ok(value), |fault| Err(self.checker.in_state(Error::input(fault), state)))
+    }
+
+    /// The states in which a Boolean `term` holds.
+    pub fn states(&self, term: &Term) -> Result<BitSet> {
+        let count = self.checker.model().mdp().state_count();
+        match term {
+            Term::Member(set) => return Ok((**set).clone()),
+            Term::Constant(value) => return Ok(bit_set(count, |_| *value != 0.0)),
+            _ if queries_in(term).is_empty() => {}
+            _ => {
+                let values = self.values(term, &(0..count as u32).collect::<Vec<_>>())?;
+                return Ok(bit_set(count, |state| values[state].lower == 1.0));
+            }
+        }
+        let mut fault = None;
+        let states = bit_set(count, |state| {
+            let point = self.checker.point(state);
+            let holds = term.holds(&point);
+            fault = fault.or(point.take_fault().map(|fault| (fault, state)));
+            holds
+        });
+        fault.map_or(Ok(states), |(fault, state)| Err(self.checker.in_state(Error::input(fault), state)))
+    }
+
+    fn query(&self, index: usize, states: &[u32]) -> Result<Values> {
+        if let Some((_, values)) = self.solved.borrow().get(&index).filter(|(solved, _)| solved == states) {
+            return Ok(values.clone());
+        }
+        let values: Values = match &self.plan.queries[index] {
+            Query::Measure(measure) => self.measure(measure, states)?.into(),
+            Query::Filter(filter) => self.filter(filter, states)?.into(),
+        };
+        self.solved.borrow_mut().insert(index, (states.to_vec(), values.clone()));
+        Ok(values)
+    }
+
+    pub fn objective(&self, measure: &Measure, direction: Direction) -> Result<Objective> {
+        let goal = measure.goal.try_map(|term| self.states(term))?;
+        Ok(Objective {
+            goal,
+            direction,
+            rewards: measure.rewards.clone(),
+            unexplored: self.checker.model().unexplored().clone(),
+        })
+    }
+
+    fn measure(&self, measure: &Measure, states: &[u32]) -> Result<Vec<Bounds>> {
+        let probability = measure.rewards.is_none();
+        let qualitative = probability && matches!(measure.threshold, Some((_, 0.0 | 1.0)));
+        let detail = if qualitative { Detail::Qualitative } else { Detail::Values };
+        let mut objective = self.objective(measure, measure.directions[0])?;
+        let mut verdicts = vec![truth(true); states.len()];
+        for &direction in &measure.directions {
+            objective.direction = direction;
+            let solved = objective
+                .solve(&self.checker.graph, &Request { roots: states, detail, settings: &self.settings })?;
+            self.meets_unexplored.update(|met| met || solved.meets_unexplored);
+            let Some((op, bound)) = measure.threshold else { return Ok(solved.values) };
+            for (verdict, value) in verdicts.iter_mut().zip(solved.values) {
+                // The graph tells exactly whether a value is 0, and whether a probability is 1.
+                let holds = match bound {
+                    0.0 => truth(compare(op, value.upper, bound)),
+                    1.0 if probability => truth(compare(op, value.lower, bound)),
+                    _ => Ties::Equal(&self.tied).compare(op, value, Bounds::exactly(bound)),
+                };
+                *verdict = verdict.best(holds, Direction::Min);
+            }
+        }
+        Ok(verdicts)
+    }
+
+    pub fn enclose(&self, enclose: &dyn Fn(&Objective, usize) -> Result<Bounds>) -> Result<Bounds> {
+        let measure = |index: usize| match &self.plan.queries[index] {
+            Query::Measure(measure) => Ok((index, measure)),
+            Query::Filter(filter) => Err(Error::at(&filter.span, "a filter has no confidence interval")),
+        };
+        let measures =
+            queries_in(&self.plan.root.term).into_iter().map(measure).collect::<Result<Vec<_>>>()?;
+        let count = measures.iter().map(|(_, measure)| measure.directions.len()).sum();
+        let mut results = FxHashMap::default();
+        for (index, measure) in measures {
+            let each = measure.directions.iter().map(|&direction| {
+                let range = enclose(&self.objective(measure, direction)?, count)?;
+                Ok(measure
+                    .threshold
+                    .map_or(range, |(op, bound)| Ties::Undecided.compare(op, range, Bounds::exactly(bound))))
+            });
+            results.insert(index, extreme(&each.collect::<Result<Vec<_>>>()?, Direction::Min));
+        }
+        let initial = self.checker.model().initial()[0] as usize;
+        self.interval(&self.plan.root.term, initial, &|index| results[&index], Ties::Undecided)
+    }
+}

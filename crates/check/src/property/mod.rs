@@ -1,0 +1,234 @@
+//! Whole properties: names resolved, operators nested, filters and arithmetic over results.
+
+mod evaluate;
+mod filters;
+mod intervals;
+mod observed;
+mod paths;
+mod plan;
+
+use mdpcheck_model::{BitSet, Model, ModelKind, Rewards};
+use mdpcheck_prism::{Definitions, Point, RewardTerms, Scope, Term};
+use mdpcheck_syntax::{Earner, Error, Expr, Name, Properties, Property, Result, RewardItem, Type};
+use rustc_hash::FxHashSet;
+
+use crate::graph::Graph;
+use crate::{Bounds, Objective, Settings};
+use evaluate::Evaluator;
+use observed::Observed;
+use plan::{Planner, Query};
+
+/// The precision of the second try, when bounds do not settle a comparison.
+const TIE_PRECISION: f64 = 1e-9;
+
+/// A model with all that its properties may mention.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    /// The model.
+    pub model: &'a Model,
+    /// The constants and formulas of the model and of the properties.
+    pub definitions: &'a Definitions,
+    /// The properties, with their labels.
+    pub properties: &'a Properties,
+    /// The index of the structure that a bare `R` means.
+    pub default_rewards: usize,
+    /// Structures that only hold a place, each with the reason why it cannot be used.
+    pub unusable_rewards: &'a [(usize, String)],
+    /// A model whose labels, where this one lacks them, are false rather than unknown.
+    pub reference: Option<&'a Model>,
+}
+
+impl<'a> Subject<'a> {
+    /// `model` alone, where a bare `R` means its first structure.
+    pub fn new(model: &'a Model, definitions: &'a Definitions, properties: &'a Properties) -> Self {
+        Self { model, definitions, properties, default_rewards: 0, unusable_rewards: &[], reference: None }
+    }
+}
+
+/// The value of a property.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Value {
+    /// Whether it holds in all initial states.
+    Boolean(bool),
+    /// A number.
+    Number(Bounds),
+    /// The least and the greatest value over several states.
+    Range(Bounds, Bounds),
+}
+
+/// A value with what a user should know about it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Answer {
+    /// The value.
+    pub value: Value,
+    /// Caveats.
+    pub notes: Vec<String>,
+    /// The states and values that `print` and `printall` filters list.
+    pub printed: Vec<(u32, Value)>,
+}
+
+/// Checks properties on one model. They share its graph analysis, also across threads.
+pub struct Checker<'a> {
+    subject: Subject<'a>,
+    graph: Graph<'a>,
+    observed: Observed<'a>,
+    settings: Settings<'a>,
+}
+
+impl<'a> Checker<'a> {
+    /// A checker for `subject`, unless its properties define a name twice.
+    pub fn new(subject: Subject<'a>, settings: Settings<'a>) -> Result<Self> {
+        let Subject { model, properties, .. } = subject;
+        let mut taken: FxHashSet<&str> =
+            model.parts().labels.iter().map(|label| label.name.as_str()).collect();
+        taken.extend([mdpcheck_model::INIT, mdpcheck_model::DEADLOCK]);
+        let labels = properties.declarations.labels.iter().map(|label| &label.name);
+        let mut names =
+            labels.chain(properties.properties.iter().filter_map(|property| property.name.as_ref()));
+        if let Some(Name { text, span }) = names.find(|name| !taken.insert(&name.text)) {
+            return Err(Error::at(span, format!("\"{text}\" is already the name of a label or property")));
+        }
+        Ok(Self { subject, graph: Graph::new(model.mdp()), observed: Observed::of(model), settings })
+    }
+
+    /// The model.
+    pub fn model(&self) -> &'a Model {
+        self.subject.model
+    }
+
+    /// The precision and limits.
+    pub fn settings(&self) -> &Settings<'a> {
+        &self.settings
+    }
+
+    /// Finds the faults in `property` that need no solving.
+    pub fn validate(&self, property: &Property) -> Result<()> {
+        Planner::plan(self, &property.formula).map(drop)
+    }
+
+    /// The value of `property` in the initial states.
+    pub fn check(&self, property: &Property) -> Result<Answer> {
+        let plan = Planner::plan(self, &property.formula)?;
+        let precision = self.settings.precision;
+        let attempt = |precision| {
+            let evaluator = Evaluator::new(self, &plan, Settings { precision, ..self.settings });
+            let value = evaluator.root().map_err(|error| error.or_at(&property.formula.span))?;
+            Ok((value, evaluator.into_findings()))
+        };
+        let precise = |value: Value| match value {
+            Value::Boolean(_) => true,
+            Value::Number(bounds) => bounds.meets(precision),
+            Value::Range(least, most) => least.meets(precision) && most.meets(precision),
+        };
+        let (mut value, mut findings) = attempt(precision)?;
+        if (findings.tied || !precise(value)) && precision > TIE_PRECISION {
+            (value, findings) = attempt(TIE_PRECISION)?;
+        }
+        let mut notes = plan.notes.clone();
+        if !precise(value) {
+            notes.push(near_zero(value, precision).map_err(|error| error.or_at(&property.formula.span))?);
+        }
+        if findings.tied {
+            notes.push("the bounds cannot separate two compared values, so they count as equal".into());
+        }
+        if findings.meets_unexplored {
+            notes
+                .push("unexplored states can affect this result: the traces show nothing beyond them".into());
+        }
+        Ok(Answer { value, notes, printed: findings.printed })
+    }
+
+    /// The states in which the Boolean `formula` holds.
+    pub fn states(&self, formula: &Expr) -> Result<BitSet> {
+        let plan = Planner::plan(self, formula)?;
+        if plan.root.of != Type::Bool {
+            return Err(Error::at(&formula.span, "expected a Boolean, but this is a number"));
+        }
+        Evaluator::new(self, &plan, self.settings).states(&plan.root.term)
+    }
+
+    /// What a scheduler for `property` optimises, if it is one `P` or `R` operator. For a
+    /// threshold that is the worst case, so that the scheduler shows how a false one fails.
+    pub fn objective(&self, property: &Property) -> Result<Option<Objective>> {
+        let plan = Planner::plan(self, &property.formula)?;
+        let Term::Query(index) = plan.root.term else { return Ok(None) };
+        let Query::Measure(measure) = &plan.queries[index] else { return Ok(None) };
+        let &[direction] = &measure.directions[..] else { return Ok(None) };
+        Evaluator::new(self, &plan, self.settings).objective(measure, direction).map(Some)
+    }
+
+    /// The range of values that `property` can have in the first initial state, if each outermost
+    /// `P` and `R` lies in the range that `enclose` gives. That is also told how many there are.
+    /// False and true are 0 and 1.
+    pub fn enclose(
+        &self,
+        property: &Property,
+        enclose: &dyn Fn(&Objective, usize) -> Result<Bounds>,
+    ) -> Result<Bounds> {
+        let plan = Planner::plan(self, &property.formula)?;
+        Evaluator::new(self, &plan, self.settings)
+            .enclose(enclose)
+            .map_err(|error| error.or_at(&property.formula.span))
+    }
+
+    fn is_chain(&self) -> bool {
+        self.subject.model.kind() == ModelKind::Chain
+    }
+
+    fn point(&self, state: usize) -> Point<'a> {
+        Point::new(state, self.subject.model.valuations().map_or(&[], |valuations| valuations.state(state)))
+    }
+
+    fn in_state(&self, mut error: Error, state: usize) -> Error {
+        error.message += &format!(", in state {state} {}", self.subject.model.state_name(state));
+        error
+    }
+
+    fn scope<'s>(&'s self, planner: &'s Planner) -> Scope<'s> {
+        Scope::new(
+            self.subject.definitions,
+            self.subject.model.valuations().map(|v| &v.layout),
+            Some(planner),
+        )
+    }
+}
+
+/// Relative precision means nothing for a difference that may be 0, or below the least double.
+fn near_zero(value: Value, precision: f64) -> Result<String> {
+    let (Value::Number(bounds) | Value::Range(bounds, _)) = value else {
+        unreachable!("a Boolean is precise")
+    };
+    let Bounds { lower, upper } = bounds;
+    if upper - lower <= precision && lower.abs().min(upper.abs()) <= 1e3 * precision {
+        return Ok(format!(
+            "the value is too near 0 for a relative precision; it lies in [{lower:e}, {upper:e}]"
+        ));
+    }
+    Err(Error::limit(format!(
+        "the value lies in [{lower}, {upper}], and rounding allows no closer bounds; relax --precision"
+    )))
+}
+
+/// The structure that `items` define on the model of `subject`. They may mention its labels.
+pub fn evaluate_rewards(subject: Subject, items: &[RewardItem]) -> Result<Rewards> {
+    let (checker, model) = (Checker::new(subject, Settings::default())?, subject.model);
+    if let Some(item) = items.iter().find(|item| checker.is_chain() && !matches!(item.earner, Earner::State))
+    {
+        return Err(Error::at(&item.guard.span, "a Markov chain has no inputs to reward"));
+    }
+    let planner = Planner::new(&checker);
+    let terms = RewardTerms::new(items, model.actions(), &checker.scope(&planner))?;
+    let mut rewards = Rewards::default();
+    for state in 0..model.mdp().state_count() {
+        let (point, in_state) = (checker.point(state), |error| checker.in_state(error, state));
+        if terms.pays_states() {
+            rewards.states.push(terms.state(&point).map_err(in_state)?);
+        }
+        for choice in model.mdp().choices(state).filter(|_| terms.pays_choices()) {
+            let reward =
+                if model.deadlocks()[state] { Ok(0.0) } else { terms.choice(model.action(choice), &point) };
+            rewards.choices.push(reward.map_err(in_state)?);
+        }
+    }
+    Ok(rewards)
+}

@@ -1,0 +1,225 @@
+//! An optimal way to choose, defined after any history, with the value of each situation.
+
+use std::sync::Arc;
+
+use mdpcheck_ltl::State;
+use mdpcheck_model::{BitSet, Mdp, MdpBuilder, Rewards, bit_set};
+use mdpcheck_syntax::{Direction, Error, Result};
+use rustc_hash::FxHashMap;
+
+use crate::graph::{Choices, Graph};
+use crate::solver::Equations;
+use crate::{Bounds, Settings, too_large};
+
+/// A state together with what a [`Strategy`] remembers there.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Node {
+    /// The state.
+    pub state: u32,
+    /// The step, or the node of the product.
+    memory: u32,
+}
+
+/// What is known of each state at one step, or of each node of a product.
+#[derive(Debug, Clone)]
+pub(crate) struct Layer {
+    pub choices: Vec<u32>,
+    pub values: Vec<f64>,
+    /// Where the objective is not yet decided.
+    pub open: BitSet,
+    /// Where the value depends on the probabilities, not on the graph alone.
+    pub unknown: BitSet,
+}
+
+/// Follows a formula's automaton through its product with the model.
+#[derive(Debug, Clone)]
+pub(crate) struct Tracker {
+    pub product: Mdp,
+    pub nodes: Vec<(u32, State)>,
+    pub starts: FxHashMap<u32, u32>,
+    pub jumps: FxHashMap<u32, u32>,
+}
+
+/// Optimal choices for an objective. Methods take its MDP, or one with the same graph.
+#[derive(Debug, Clone)]
+pub struct Strategy {
+    /// Each with the first step at which it applies. A tracker has one.
+    layers: Vec<(u32, Layer)>,
+    tracker: Option<Tracker>,
+    /// What steps earn towards the value.
+    rewards: Option<Arc<Rewards>>,
+}
+
+/// The nodes that a strategy can reach, and how it moves between them.
+#[derive(Debug, Clone)]
+pub struct Unrolled {
+    /// The nodes, beginning with those of the roots.
+    pub nodes: Vec<Node>,
+    /// For each node that is followed, the index of the node after each branch of its choice.
+    pub next: Vec<Vec<u32>>,
+}
+
+impl Strategy {
+    pub(crate) fn counting(layers: Vec<(u32, Layer)>, rewards: Option<Arc<Rewards>>) -> Self {
+        Self { layers, tracker: None, rewards }
+    }
+
+    pub(crate) fn tracking(tracker: Tracker, layer: Layer, rewards: Option<Arc<Rewards>>) -> Self {
+        Self { layers: vec![(0, layer)], tracker: Some(tracker), rewards }
+    }
+
+    /// The step from which it stops counting.
+    fn horizon(&self) -> u32 {
+        self.layers[self.layers.len() - 1].0
+    }
+
+    /// Whether the state alone decides the choice.
+    pub fn is_memoryless(&self) -> bool {
+        self.tracker.is_none() && self.horizon() == 0
+    }
+
+    /// What the memory stands for.
+    pub(crate) fn memory_kind(&self) -> &'static str {
+        match self.tracker {
+            Some(_) => "automaton",
+            None if self.is_memoryless() => "none",
+            None => "steps",
+        }
+    }
+
+    /// The step, or the automaton's state.
+    pub(crate) fn memory(&self, node: Node) -> u32 {
+        self.tracker.as_ref().map_or(node.memory, |tracker| tracker.nodes[node.memory as usize].1.0)
+    }
+
+    fn place(&self, node: Node) -> (&Layer, usize) {
+        match self.tracker {
+            Some(_) => (&self.layers[0].1, node.memory as usize),
+            None => {
+                let index = self.layers.partition_point(|(first, _)| *first <= node.memory) - 1;
+                (&self.layers[index].1, node.state as usize)
+            }
+        }
+    }
+
+    /// The node at the start of a run from `root`, one of the states it was made for.
+    pub fn start(&self, root: u32) -> Node {
+        Node {
+            state: root,
+            memory: self.tracker.as_ref().map_or(0, |tracker| tracker.after_jump(tracker.starts[&root])),
+        }
+    }
+
+    /// The choice to take.
+    pub fn choice(&self, mdp: &Mdp, node: Node) -> usize {
+        let (layer, index) = self.place(node);
+        let choice = layer.choices[index] as usize;
+        self.tracker.as_ref().map_or(choice, |tracker| {
+            mdp.choices(node.state as usize).start + choice - tracker.product.choices(index).start
+        })
+    }
+
+    /// The node after any `choice` of the state went by its `branch`.
+    pub fn next(&self, mdp: &Mdp, node: Node, choice: usize, branch: usize) -> Node {
+        let memory = match &self.tracker {
+            None => self.horizon().min(node.memory + 1),
+            Some(_) if !self.is_open(node) => node.memory,
+            Some(tracker) => {
+                let offset = choice - mdp.choices(node.state as usize).start;
+                let choice = tracker.product.choices(node.memory as usize).start + offset;
+                tracker.after_jump(tracker.product.targets(choice)[branch])
+            }
+        };
+        Node { state: mdp.targets(choice)[branch], memory }
+    }
+
+    /// Whether the objective is still undecided on arrival at `node`.
+    pub fn is_open(&self, node: Node) -> bool {
+        let (layer, index) = self.place(node);
+        layer.open[index]
+    }
+
+    /// The optimal value from `node` on.
+    pub fn value(&self, node: Node) -> f64 {
+        let (layer, index) = self.place(node);
+        layer.values[index]
+    }
+
+    /// The value of taking `choice` at an open `node` and going on optimally.
+    pub fn value_of_choice(&self, mdp: &Mdp, node: Node, choice: usize) -> f64 {
+        let later = mdp.probabilities(choice).iter().enumerate();
+        let later: f64 = later.map(|(branch, p)| p * self.value(self.next(mdp, node, choice, branch))).sum();
+        self.reward(node, choice) + later
+    }
+
+    fn reward(&self, node: Node, choice: usize) -> f64 {
+        self.rewards.as_ref().map_or(0.0, |rewards| rewards.step(node.state as usize, choice))
+    }
+
+    /// The nodes that it reaches from `roots`, going on from those that pass `follow`.
+    /// Nodes with equal state and memory are one.
+    pub fn unroll(
+        &self,
+        mdp: &Mdp,
+        roots: &[u32],
+        follow: impl Fn(Node) -> bool,
+        settings: &Settings,
+    ) -> Result<Unrolled> {
+        let mut unrolled = Unrolled { nodes: Vec::new(), next: Vec::new() };
+        let mut indices = FxHashMap::default();
+        let mut index = |node: Node, nodes: &mut Vec<Node>| {
+            *indices.entry((node.state, self.memory(node))).or_insert_with(|| {
+                nodes.push(node);
+                nodes.len() as u32 - 1
+            })
+        };
+        for &root in roots {
+            index(self.start(root), &mut unrolled.nodes);
+        }
+        while let Some(&node) = unrolled.nodes.get(unrolled.next.len()) {
+            let choice = self.choice(mdp, node);
+            let branches = if follow(node) { mdp.targets(choice).len() } else { 0 };
+            let next =
+                (0..branches).map(|branch| index(self.next(mdp, node, choice, branch), &mut unrolled.nodes));
+            unrolled.next.push(next.collect());
+            if unrolled.nodes.len() > settings.max_states {
+                return Err(Error::limit(
+                    "the scheduler has too many (state, memory) pairs; raise --max-states",
+                ));
+            }
+        }
+        Ok(unrolled)
+    }
+
+    /// The value that it attains from `root` in `mdp`, which may have other probabilities than
+    /// the MDP it was made for.
+    pub fn attained(&self, mdp: &Mdp, root: u32, settings: &Settings) -> Result<f64> {
+        let depends = |node| {
+            let (layer, index) = self.place(node);
+            layer.unknown[index]
+        };
+        let Unrolled { nodes, next } = self.unroll(mdp, &[root], depends, settings)?;
+        let (mut builder, mut rewards) = (MdpBuilder::default(), Rewards::default());
+        for (&node, next) in nodes.iter().zip(&next) {
+            let choice = self.choice(mdp, node);
+            if !next.is_empty() {
+                builder.valid_choice(next.iter().copied(), mdp.probabilities(choice)).map_err(too_large)?;
+            }
+            builder.end_state().map_err(too_large)?;
+            rewards.states.push(self.reward(node, choice));
+        }
+        let chain = builder.finish().map_err(too_large)?;
+        let mut values: Vec<Bounds> = nodes.iter().map(|&node| Bounds::exactly(self.value(node))).collect();
+        let (graph, unknown) = (&Graph::new(&chain), &bit_set(nodes.len(), |node| !next[node].is_empty()));
+        let equations =
+            Equations { graph, direction: Direction::Max, unknown, rewards: &rewards, collapse: false };
+        equations.solve([0], &mut values, &mut Choices::unwanted(), settings)?;
+        Ok(values[0].middle())
+    }
+}
+
+impl Tracker {
+    fn after_jump(&self, node: u32) -> u32 {
+        self.jumps.get(&node).copied().unwrap_or(node)
+    }
+}

@@ -1,0 +1,172 @@
+//! Confidence intervals for a value of a learned model, given that its structure is right.
+//!
+//! A learned maximum is too high on average, because the scheduler picks the lucky estimates. A
+//! scheduler chosen on one part of the counts and scored on the rest errs the other way. The
+//! interval spans both, plus the sampling noise and the chance of an outcome never seen.
+
+use std::collections::BTreeMap;
+
+use mdpcheck_check::{Bounds, Objective, Settings, Strategy};
+use mdpcheck_model::{Mdp, Model, Observations};
+use mdpcheck_syntax::{Direction, Error, Result};
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rand_distr::{Binomial, Distribution, Gamma};
+use rayon::prelude::*;
+
+use crate::normal::two_sided_quantile;
+use crate::rows::{originals, taken};
+use crate::walk::visits_under;
+
+const REDRAWS: u64 = 40;
+const SPLITS: u64 = 20;
+const TRAINING_SHARE: f64 = 0.8;
+/// Jeffreys' prior count for an outcome.
+const PRIOR: f64 = 0.5;
+/// Keeps a transition in the graph when a split gives it no count.
+const TRACE_OF_A_COUNT: f64 = 0.02;
+
+/// The counts of `model`, which `feature` needs.
+pub fn require_counts<'a>(model: &'a Model, feature: &str) -> Result<&'a Observations> {
+    model.observations().ok_or_else(|| {
+        Error::input(format!("{feature} needs observation counts, and this model has none; only a learned model saved as .json keeps them"))
+    })
+}
+
+/// An interval that misses the system's true value of `objective` with a chance of about `risk`.
+pub fn confidence_interval(
+    objective: &Objective,
+    model: &Model,
+    risk: f64,
+    settings: &Settings,
+) -> Result<Bounds> {
+    let counts =
+        Counts { model, observations: require_counts(model, "--confidence")?, originals: originals(model) };
+    let (mdp, root) = (model.mdp(), model.initial()[0]);
+    let (strategy, values) = objective.optimise(mdp, &[root], settings)?;
+    let estimate = values[0];
+    if estimate.lower == f64::INFINITY {
+        return Ok(estimate);
+    }
+    let rough = &Settings { precision: 1e-6, progress: mdpcheck_model::NO_PROGRESS, ..*settings };
+    (settings.progress)("resampling the counts", 0, None);
+    let redrawn = repeat(0..REDRAWS, |rng| strategy.attained(&counts.redraw(rng)?, root, rough))?;
+    let centre = mean(&redrawn);
+    let variance = redrawn.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (REDRAWS - 1) as f64;
+    let noise = two_sided_quantile(risk) * variance.sqrt();
+
+    let mut span = estimate;
+    if mdp.choice_count() > mdp.state_count() {
+        let cross_fitted = mean(&repeat(REDRAWS..REDRAWS + SPLITS, |rng| {
+            let (training, test) = counts.split(rng)?;
+            objective.optimise(&training, &[root], rough)?.0.attained(&test, root, rough)
+        })?);
+        match objective.direction() {
+            Direction::Max => span.lower = span.lower.min(cross_fitted),
+            Direction::Min => span.upper = span.upper.max(cross_fitted),
+        }
+    }
+    let unseen = counts.chance_of_the_unseen(&strategy, risk, settings)?;
+    let (lower, upper) = ((span.lower - noise).max(0.0) * (1.0 - unseen), span.upper + noise);
+    let upper = match objective.is_probability() {
+        true => (upper + (1.0 - upper).max(0.0) * unseen).min(1.0),
+        false if unseen < 1.0 => upper / (1.0 - unseen),
+        false => f64::INFINITY,
+    };
+    Ok(Bounds { lower, upper })
+}
+
+/// Runs `trial` on each of these random streams.
+fn repeat(
+    streams: std::ops::Range<u64>,
+    trial: impl Fn(&mut ChaCha8Rng) -> Result<f64> + Sync,
+) -> Result<Vec<f64>> {
+    let results: Vec<_> =
+        streams.into_par_iter().map(|stream| trial(&mut ChaCha8Rng::seed_from_u64(stream))).collect();
+    results.into_iter().collect()
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+struct Counts<'a> {
+    model: &'a Model,
+    observations: &'a Observations,
+    originals: Vec<usize>,
+}
+
+impl Counts<'_> {
+    /// A weight for each transition, made row by row. Copies of a Mealy state share theirs.
+    fn per_row<T: Clone>(&self, mut row: impl FnMut(&[u64], &mut Vec<T>)) -> Vec<T> {
+        let mdp = self.model.mdp();
+        let mut weights = Vec::with_capacity(mdp.transition_count());
+        for (state, &original) in self.originals.iter().enumerate() {
+            for (choice, twin) in mdp.choices(state).zip(mdp.choices(original)) {
+                match choice == twin {
+                    true => row(&self.observations.counts[mdp.transitions(choice)], &mut weights),
+                    false => weights.extend_from_within(mdp.transitions(twin)),
+                }
+            }
+        }
+        weights
+    }
+
+    fn reweighted(&self, weights: Vec<f64>) -> Result<Mdp> {
+        self.model.mdp().reweighted(weights).map_err(|error| Error::input(error.to_string()))
+    }
+
+    /// Each row from its Dirichlet posterior.
+    fn redraw(&self, rng: &mut ChaCha8Rng) -> Result<Mdp> {
+        let mut draw = |count: u64| {
+            Gamma::new(count as f64 + PRIOR, 1.0).map_or(1.0, |gamma| gamma.sample(rng)).max(1e-12)
+        };
+        self.reweighted(
+            self.per_row(|counts, weights| weights.extend(counts.iter().map(|&count| draw(count)))),
+        )
+    }
+
+    /// The counts thinned at random into two independent parts. A row with nothing left to test on
+    /// is tested on all its counts.
+    fn split(&self, rng: &mut ChaCha8Rng) -> Result<(Mdp, Mdp)> {
+        let weights = self.per_row(|counts, weights| {
+            let mut thin =
+                |count| Binomial::new(count, TRAINING_SHARE).map_or(count, |binomial| binomial.sample(rng));
+            let training: Vec<u64> = counts.iter().map(|&count| thin(count)).collect();
+            let test = |(&all, &used): (&u64, &u64)| if training == counts { all } else { all - used };
+            let parts = training.iter().zip(counts.iter().zip(&training).map(test));
+            weights.extend(parts.map(|(&training, test)| {
+                (training as f64 + TRACE_OF_A_COUNT, test as f64 + TRACE_OF_A_COUNT)
+            }));
+        });
+        let (training, test) = weights.into_iter().unzip();
+        Ok((self.reweighted(training)?, self.reweighted(test)?))
+    }
+
+    /// How likely a run is to meet an unexplored state, or a second outcome of a row that showed
+    /// one only. Such a row has no variance, however thin it is. Each counts with its prior mean,
+    /// once a run, and the worst of them with its exact binomial bound.
+    fn chance_of_the_unseen(&self, strategy: &Strategy, risk: f64, settings: &Settings) -> Result<f64> {
+        let (model, mdp) = (self.model, self.model.mdp());
+        let mut visits = BTreeMap::<usize, f64>::new();
+        let mut unexplored = 0.0;
+        for (node, weight) in visits_under(strategy, model, 0.0, settings.max_states)? {
+            let (state, choice) = (node.state as usize, strategy.choice(mdp, node));
+            if model.unexplored()[state] {
+                unexplored += weight;
+            } else if !model.deadlocks()[state] && mdp.targets(choice).len() == 1 {
+                *visits
+                    .entry(choice - mdp.choices(state).start + mdp.choices(self.originals[state]).start)
+                    .or_default() += weight;
+            }
+        }
+        let (mut clear, mut worst) = (1.0 - f64::min(unexplored, 1.0), 0.0);
+        for (choice, weight) in visits {
+            let (tries, weight) = (taken(model, self.observations, choice) as f64, weight.min(1.0));
+            let (typical, bound) = (PRIOR / (tries + 1.0), 1.0 - libm::pow(risk, 1.0 / tries));
+            clear *= 1.0 - weight * typical;
+            worst = f64::max(worst, weight * (bound - typical) / (1.0 - typical));
+        }
+        Ok(1.0 - clear * (1.0 - worst))
+    }
+}

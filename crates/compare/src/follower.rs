@@ -1,0 +1,101 @@
+//! Follows a model along inputs and outputs that are given by name.
+
+use mdpcheck_model::{Inputs, Model, ModelKind, Outputs, propositions};
+use rustc_hash::FxHashMap;
+
+/// An output as a set: the order of its propositions does not matter.
+pub(crate) fn as_set(output: &str, keep: impl Fn(&str) -> bool) -> Vec<&str> {
+    let mut parts: Vec<&str> = propositions(output).filter(|part| keep(part)).collect();
+    parts.sort_unstable();
+    parts.dedup();
+    parts
+}
+
+pub(crate) struct Follower<'a> {
+    pub model: &'a Model,
+    inputs: Inputs,
+    input_ids: FxHashMap<String, usize>,
+    output_ids: FxHashMap<Vec<&'a str>, u32>,
+    /// Each state's number in `output_ids`.
+    pub shown: Vec<u32>,
+    /// The branch of each (choice, output).
+    branches: FxHashMap<(u32, u32), u32>,
+    /// A state in which one input and one output can lead to two states, if there is one.
+    pub ambiguous: Option<usize>,
+}
+
+impl<'a> Follower<'a> {
+    pub fn new(model: &'a Model, outputs: &'a Outputs) -> Self {
+        let mut output_ids = FxHashMap::default();
+        let ids = outputs.names.iter().map(|output| {
+            let new = output_ids.len() as u32;
+            *output_ids.entry(as_set(output, |_| true)).or_insert(new)
+        });
+        let ids: Vec<u32> = ids.collect();
+        let shown: Vec<u32> = outputs.of_state.iter().map(|&output| ids[output as usize]).collect();
+        let (mut branches, mut ambiguous) = (FxHashMap::default(), None);
+        for state in 0..shown.len() {
+            for choice in model.mdp().choices(state) {
+                for (branch, &target) in (0..).zip(model.mdp().targets(choice)) {
+                    if branches.insert((choice as u32, shown[target as usize]), branch).is_some() {
+                        ambiguous.get_or_insert(state);
+                    }
+                }
+            }
+        }
+        let mut first_outputs: Vec<_> =
+            model.initial().iter().map(|&state| (shown[state as usize], state)).collect();
+        first_outputs.sort_unstable();
+        let twins = first_outputs.windows(2).find(|pair| pair[0].0 == pair[1].0);
+        let ambiguous = ambiguous.or(twins.map(|pair| pair[0].1 as usize));
+        let inputs = Inputs::of(model);
+        let input_ids = inputs.names.iter().cloned().zip(0..).collect();
+        Self { model, inputs, input_ids, output_ids, shown, branches, ambiguous }
+    }
+
+    pub fn output_count(&self) -> usize {
+        self.output_ids.len()
+    }
+
+    pub fn output(&self, set: &[&'a str]) -> Option<u32> {
+        self.output_ids.get(set).copied()
+    }
+
+    /// The number of the input called `name`. In a chain all inputs are one.
+    pub fn input(&self, name: &str) -> Option<usize> {
+        if self.model.kind() == ModelKind::Chain { Some(0) } else { self.input_ids.get(name).copied() }
+    }
+
+    /// The input of `choice`; none for the self-loop of a state of an MDP without choices.
+    pub fn input_of(&self, choice: usize) -> Option<usize> {
+        if self.model.kind() == ModelKind::Chain { Some(0) } else { self.inputs.of_choice(choice) }
+    }
+
+    pub fn choice(&self, state: usize, input: Option<usize>) -> Option<usize> {
+        self.model.mdp().choices(state).find(|&choice| input.is_some() && self.input_of(choice) == input)
+    }
+
+    pub fn branch(&self, choice: usize, output: Option<u32>) -> Option<usize> {
+        self.branches.get(&(choice as u32, output?)).map(|&branch| branch as usize)
+    }
+
+    /// The state in which a run begins that first shows `output`: an initial one, or else the
+    /// added start state, with the branch by which it goes on.
+    pub fn start(&self, output: Option<u32>) -> Option<(u32, Option<usize>)> {
+        let initial = self.model.initial();
+        if self.model.observations().is_some_and(|observations| observations.provenance.added_start) {
+            return Some((
+                initial[0],
+                Some(self.branch(self.model.mdp().choices(initial[0] as usize).start, output)?),
+            ));
+        }
+        initial.iter().find(|&&state| Some(self.shown[state as usize]) == output).map(|&state| (state, None))
+    }
+
+    /// The state that shows the first `output` of a run.
+    pub fn first_state(&self, output: Option<u32>) -> Option<usize> {
+        let (state, branch) = self.start(output)?;
+        let mdp = self.model.mdp();
+        Some(branch.map_or(state, |branch| mdp.targets(mdp.choices(state as usize).start)[branch]) as usize)
+    }
+}

@@ -1,0 +1,171 @@
+//! How good the learned model's optimal scheduler is on the reference.
+
+use mdpcheck_check::{Bounds, Node, Objective, Settings, Strategy};
+use mdpcheck_model::{BitSet, Mdp, MdpBuilder};
+use mdpcheck_syntax::{Direction, Error, Result};
+
+use crate::Pairing;
+use crate::walk::{STOP_PROBABILITY, Walk};
+
+/// Two measures of a learned scheduler.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct SchedulerQuality {
+    /// Its value on the reference, where it sees only outputs. Once it meets an output that it
+    /// does not expect, or its input is refused, it goes on with uniformly random inputs.
+    pub attained: Bounds,
+    /// The accuracy of optimal actions (Mao et al., section 5.1): the share of the learned optimal
+    /// inputs that are optimal in the reference. None if no state offers a choice.
+    pub accuracy: Option<f64>,
+}
+
+impl Pairing<'_> {
+    /// The quality of the scheduler for `learned`, by `reference`, the same objective on the
+    /// reference. Accuracy weighs the reference's states in `weighed`, or else all.
+    pub fn scheduler_quality(
+        &self,
+        learned: &Objective,
+        reference: &Objective,
+        weighed: Option<&BitSet>,
+        settings: &Settings,
+    ) -> Result<SchedulerQuality> {
+        let root = self.reference.initial()[0];
+        let (guide, _) =
+            learned.optimise(self.learned.model.mdp(), self.learned.model.initial(), settings)?;
+        let (truth, _) = reference.optimise(self.reference.mdp(), &[root], settings)?;
+        let run = Run { pairing: self, guide: &guide, root, settings };
+        Ok(SchedulerQuality {
+            attained: run.attained(reference)?,
+            accuracy: run.accuracy(&truth, reference.direction(), weighed)?,
+        })
+    }
+}
+
+/// The reference running, with the learned strategy watching. A `None` node has lost track.
+struct Run<'a> {
+    pairing: &'a Pairing<'a>,
+    guide: &'a Strategy,
+    root: u32,
+    settings: &'a Settings<'a>,
+}
+
+impl Run<'_> {
+    fn learned(&self) -> &Mdp {
+        self.pairing.learned.model.mdp()
+    }
+
+    fn start(&self) -> Option<Node> {
+        let (state, branch) = self.pairing.learned.start(self.pairing.output(self.root as usize))?;
+        let (node, choice) = (self.guide.start(state), self.learned().choices(state as usize).start);
+        Some(branch.map_or(node, |branch| self.guide.next(self.learned(), node, choice, branch)))
+    }
+
+    /// The guide's node after the reference went by `choice` to `target`.
+    fn next(&self, node: Option<Node>, choice: usize, target: usize) -> Option<Node> {
+        let (node, follower) = (node?, &self.pairing.learned);
+        let own = follower.choice(node.state as usize, self.pairing.input(choice))?;
+        Some(self.guide.next(self.learned(), node, own, follower.branch(own, self.pairing.output(target))?))
+    }
+
+    /// The choice of the reference in `state` that has the input of the guide's `own`.
+    fn counterpart(&self, state: usize, own: usize) -> Option<usize> {
+        let input = self.pairing.learned.input_of(own)?;
+        self.pairing.reference.mdp().choices(state).find(|&choice| self.pairing.input(choice) == Some(input))
+    }
+
+    fn attained(&self, objective: &Objective) -> Result<Bounds> {
+        let mdp = self.pairing.reference.mdp();
+        let mut origins = Vec::new();
+        let walk = Walk::explore(
+            &[((self.root, self.start()), 1.0)],
+            self.settings.max_states,
+            |(state, node), found| {
+                let advised = node.and_then(|node| {
+                    self.counterpart(state as usize, self.guide.choice(self.learned(), node))
+                });
+                let choices = advised.map_or(mdp.choices(state as usize), |choice| choice..choice + 1);
+                for choice in choices.clone() {
+                    let next = |target| (target as u32, self.next(advised.and(node), choice, target));
+                    found.extend(
+                        mdp.distribution(choice).map(|(target, p)| (next(target), p / choices.len() as f64)),
+                    );
+                }
+                origins.push((state, choices));
+            },
+        )?;
+        let mut builder = MdpBuilder::default();
+        let built = walk
+            .edges
+            .into_iter()
+            .try_for_each(|row| builder.choice(row).and_then(|()| builder.end_state().map(drop)));
+        let chain = built.and_then(|()| builder.finish()).map_err(|error| Error::limit(error.to_string()))?;
+        objective.value_on_chain(&chain, &origins, self.settings)
+    }
+
+    /// Weighs each pair of nodes by how often runs on random enabled inputs visit it.
+    fn accuracy(
+        &self,
+        truth: &Strategy,
+        direction: Direction,
+        weighed: Option<&BitSet>,
+    ) -> Result<Option<f64>> {
+        let mdp = self.pairing.reference.mdp();
+        let walk = Walk::explore(
+            &[((truth.start(self.root), self.start()), 1.0)],
+            self.settings.max_states,
+            |(real, node), found| {
+                let choices = mdp.choices(real.state as usize);
+                for choice in choices.clone().filter(|_| truth.is_open(real)) {
+                    for (branch, (target, p)) in mdp.distribution(choice).enumerate() {
+                        found.push((
+                            (truth.next(mdp, real, choice, branch), self.next(node, choice, target)),
+                            p / choices.len() as f64,
+                        ));
+                    }
+                }
+            },
+        )?;
+        let (mut score, mut total) = (0.0, 0.0);
+        for ((real, node), visits) in walk.visits(STOP_PROBABILITY, usize::MAX) {
+            let state = real.state as usize;
+            if !truth.is_open(real)
+                || mdp.choices(state).len() < 2
+                || weighed.is_some_and(|weighed| !weighed[state])
+            {
+                continue;
+            }
+            let right = self.optimal(truth, mdp, real, direction);
+            let advised: Vec<Option<usize>> =
+                match node.filter(|node| !self.pairing.learned.model.deadlocks()[node.state as usize]) {
+                    Some(node) => self
+                        .optimal(self.guide, self.learned(), node, direction)
+                        .into_iter()
+                        .map(|own| self.counterpart(state, own))
+                        .collect(),
+                    None => mdp.choices(state).map(Some).collect(),
+                };
+            let hits = advised.iter().flatten().filter(|choice| right.contains(choice)).count();
+            score += visits * hits as f64 / advised.len() as f64;
+            total += visits;
+        }
+        Ok((total > 0.0).then(|| score / total))
+    }
+
+    /// The choices whose values are the best, to within the precision.
+    fn optimal(&self, strategy: &Strategy, mdp: &Mdp, node: Node, direction: Direction) -> Vec<usize> {
+        let values: Vec<_> = mdp
+            .choices(node.state as usize)
+            .map(|choice| (choice, strategy.value_of_choice(mdp, node, choice)))
+            .collect();
+        let best = values.iter().map(|&(_, value)| value).reduce(if direction == Direction::Max {
+            f64::max
+        } else {
+            f64::min
+        });
+        let ties = |value: f64| {
+            best.is_some_and(|best| {
+                value == best || (value - best).abs() <= self.settings.precision * value.min(best)
+            })
+        };
+        values.into_iter().filter(|&(_, value)| ties(value)).map(|(choice, _)| choice).collect()
+    }
+}

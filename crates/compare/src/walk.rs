@@ -1,0 +1,104 @@
+//! A random walk over situations of any kind, and how often it visits each.
+
+use std::hash::Hash;
+
+use mdpcheck_check::{Node, Strategy};
+use mdpcheck_model::Model;
+use mdpcheck_syntax::{Error, Result};
+use rustc_hash::FxHashMap;
+
+/// The chance that a random run stops after each step, where runs weigh what is compared.
+pub(crate) const STOP_PROBABILITY: f64 = 0.05;
+/// Visits are counted until this little probability is left, or for this many edges.
+const NEGLIGIBLE: f64 = 1e-9;
+const MAX_WORK: usize = 1_000_000_000;
+
+pub(crate) struct Walk<K> {
+    /// The starts come first.
+    pub nodes: Vec<K>,
+    /// For each node, its successors with their probabilities, which may sum to less than 1.
+    pub edges: Vec<Vec<(u32, f64)>>,
+    start: Vec<f64>,
+}
+
+impl<K: Copy + Eq + Hash> Walk<K> {
+    /// All that can be reached from `starts`, which have these probabilities.
+    pub fn explore(
+        starts: &[(K, f64)],
+        max_states: usize,
+        mut successors: impl FnMut(K, &mut Vec<(K, f64)>),
+    ) -> Result<Self> {
+        let mut walk = Self { nodes: Vec::new(), edges: Vec::new(), start: Vec::new() };
+        let mut indices = FxHashMap::default();
+        let mut index = |key: K, nodes: &mut Vec<K>| {
+            *indices.entry(key).or_insert_with(|| {
+                nodes.push(key);
+                nodes.len() as u32 - 1
+            })
+        };
+        for &(key, probability) in starts {
+            let node = index(key, &mut walk.nodes) as usize;
+            walk.start.resize(walk.nodes.len(), 0.0);
+            walk.start[node] += probability;
+        }
+        let mut found = Vec::new();
+        while let Some(&key) = walk.nodes.get(walk.edges.len()) {
+            successors(key, &mut found);
+            walk.edges.push(found.drain(..).map(|(key, p)| (index(key, &mut walk.nodes), p)).collect());
+            if walk.nodes.len() > max_states {
+                return Err(Error::limit(format!(
+                    "following the runs takes more than {max_states} states; raise --max-states"
+                )));
+            }
+        }
+        Ok(walk)
+    }
+
+    /// Each node with its expected visits in up to `steps`, if a run stops with `stop` after each.
+    pub fn visits(&self, stop: f64, steps: usize) -> impl Iterator<Item = (K, f64)> {
+        let (mut visits, mut next) = (vec![0.0; self.nodes.len()], vec![0.0; self.nodes.len()]);
+        let mut mass: Vec<(usize, f64)> = self.start.iter().copied().enumerate().collect();
+        let (mut reached, mut work) = (Vec::new(), 0);
+        for _ in 0..steps {
+            for (node, weight) in mass.drain(..) {
+                visits[node] += weight;
+                work += self.edges[node].len();
+                for &(target, probability) in &self.edges[node] {
+                    if next[target as usize] == 0.0 {
+                        reached.push(target as usize);
+                    }
+                    next[target as usize] += weight * probability * (1.0 - stop);
+                }
+            }
+            mass.extend(reached.drain(..).map(|node| (node, std::mem::take(&mut next[node]))));
+            if mass.iter().map(|(_, weight)| weight).sum::<f64>() < NEGLIGIBLE || work > MAX_WORK {
+                break;
+            }
+        }
+        self.nodes.iter().copied().zip(visits)
+    }
+}
+
+/// The expected visits to each node before `strategy` decides its objective, if it takes a random
+/// choice with probability `straying`. A run that is never decided counts for its first steps.
+pub(crate) fn visits_under(
+    strategy: &Strategy,
+    model: &Model,
+    straying: f64,
+    max_states: usize,
+) -> Result<Vec<(Node, f64)>> {
+    const STEPS: usize = 2000;
+    let mdp = model.mdp();
+    let walk = Walk::explore(&[(strategy.start(model.initial()[0]), 1.0)], max_states, |node, found| {
+        if !strategy.is_open(node) || model.deadlocks()[node.state as usize] {
+            return;
+        }
+        let (choices, chosen) = (mdp.choices(node.state as usize), strategy.choice(mdp, node));
+        for choice in choices.clone() {
+            let share = straying / choices.len() as f64 + if choice == chosen { 1.0 - straying } else { 0.0 };
+            let branches = mdp.probabilities(choice).iter().enumerate().filter(|_| share > 0.0);
+            found.extend(branches.map(|(branch, p)| (strategy.next(mdp, node, choice, branch), share * p)));
+        }
+    })?;
+    Ok(walk.visits(0.0, STEPS).filter(|&(node, _)| strategy.is_open(node)).collect())
+}

@@ -1,0 +1,78 @@
+//! Values as JSON and as text.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+/// What a property comes to.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Value {
+    /// A verdict.
+    Boolean(bool),
+    /// A verdict that the confidence interval leaves open.
+    Undecided,
+    /// A number, perhaps infinite.
+    Number(f64),
+    /// The least and the greatest number over several states.
+    Range(f64, f64),
+}
+
+impl Value {
+    /// Whether it fails a run: false or undecided.
+    pub fn fails(self) -> bool {
+        matches!(self, Self::Boolean(false) | Self::Undecided)
+    }
+
+    /// As text, with numbers to at most `digits` significant digits.
+    pub fn show(self, digits: usize) -> String {
+        match self {
+            Self::Boolean(truth) => truth.to_string(),
+            Self::Undecided => "undecided".into(),
+            Self::Number(value) => number(value, digits),
+            Self::Range(low, high) => format!("[{}, {}]", number(low, digits), number(high, digits)),
+        }
+    }
+}
+
+/// `value` to at most `digits` significant digits, with an exponent only if it is tiny or huge.
+pub fn number(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits.max(1) - 1).parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e15).contains(&rounded.abs()) || !rounded.is_finite() {
+        (rounded + 0.0).to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.show(17))
+    }
+}
+
+impl Serialize for Value {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self::Boolean(truth) => serializer.serialize_bool(truth),
+            Self::Number(value) if value.is_finite() => serializer.serialize_f64(value + 0.0),
+            Self::Range(low, high) => [Self::Number(low), Self::Number(high)].serialize(serializer),
+            _ => serializer.collect_str(self),
+        }
+    }
+}
+
+/// Writes infinity as `"inf"`, since JSON has no such number.
+pub(crate) fn extended<S: Serializer>(value: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+    Value::Number(*value).serialize(serializer)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short() {
+        let shown = [0.0612, 1.0 / 3.0, 1.8e-9, 2500000.5, f64::INFINITY, -0.0].map(|value| number(value, 4));
+        assert_eq!(shown, ["0.0612", "0.3333", "1.8e-9", "2500000", "inf", "0"]);
+    }
+}
