@@ -81,6 +81,11 @@ impl Fault {
         ))
     }
 
+    /// The same fault where reading cannot go on after it.
+    pub fn whole_file(self) -> Self {
+        Self { scope: if self.scope == Scope::Row { Scope::File } else { self.scope }, ..self }
+    }
+
     /// Puts the fault on `line`, unless it has one.
     pub fn at(mut self, line: u64) -> Self {
         self.line.get_or_insert(line);

@@ -247,7 +247,7 @@ fn padding(rows: &[Row]) -> Option<&'static str> {
     let same_length = rows.len() > 1 && rows.iter().all(|row| row.len() == rows[0].len());
     let pads = |word: &&str| {
         let only_last = |row: &Row| row.iter().skip_while(|field| field != word).all(|field| field == word);
-        let twice = |row: &Row| row.iter().filter(|field| field == &word).count() > 1;
+        let twice = |row: &Row| row.iter().filter(|&field| field == word).count() > 1;
         same_length && rows.iter().all(only_last) && rows.iter().any(twice)
     };
     names::MISSING.into_iter().find(pads)

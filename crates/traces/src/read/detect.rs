@@ -1,0 +1,115 @@
+//! Which form a file has, by its first lines.
+
+use mdpcheck_model::NO_PROGRESS;
+use mdpcheck_text::Line;
+
+use super::error::Fault;
+use super::fields::Delimiter;
+use super::header::Header;
+use super::input::{Input, is_comment};
+use super::layout::Layout;
+use super::options::{Format, ReadOptions};
+use super::store::Store;
+use super::{abbadingo, json};
+use crate::SystemKind;
+
+/// A first line that turns detection off.
+pub(crate) const PLAIN_MARKER: &str = "# plain comma-separated traces";
+
+pub(super) enum Form {
+    Rows(Layout),
+    Table(Header),
+    Json,
+    Abbadingo,
+}
+
+impl Form {
+    /// Finds the form, and moves `input` past any title and header.
+    pub fn detect(input: &mut Input, options: &ReadOptions, store: &mut Store) -> Result<Self, Fault> {
+        let head = input.head();
+        let first = head.first().map_or("", |line| line.text);
+        if first == PLAIN_MARKER && options.format.is_none() && options.delimiter.is_none() {
+            return Ok(Self::Rows(Layout { exact: true, ..Layout::plain(options.kind) }));
+        }
+        if options.delimiter.is_some_and(|c| matches!(c, '"' | '\n' | '\r')) {
+            return Err(Fault::file("--delimiter cannot be a quote or a line end"));
+        }
+        let declared = declared_delimiter(first);
+        let body = &head[usize::from(declared.is_some())..];
+        let start = body.first().map_or(u64::MAX, |line| line.number);
+        let form = Self::of(body, options.delimiter.or(declared).map(Delimiter), options, store)?;
+        input.skip_to(match &form {
+            Self::Rows(layout) => layout.first_line.max(start),
+            Self::Table(header) => header.line + 1,
+            Self::Json | Self::Abbadingo => start,
+        });
+        Ok(form)
+    }
+
+    fn of(
+        head: &[Line],
+        delimiter: Option<Delimiter>,
+        options: &ReadOptions,
+        store: &mut Store,
+    ) -> Result<Self, Fault> {
+        let data: Vec<Line> = head.iter().filter(|line| !is_comment(line.text)).copied().collect();
+        let open = options.format.is_none() && delimiter.is_none();
+        let is_event_log = options.format == Some(Format::Events);
+        if let Some(what) = data.first().and_then(|line| other_text(line.text)).filter(|_| open) {
+            return Err(Fault::file(format!("this is {what}; --format plain reads it as traces anyway")));
+        }
+        if matches!(options.format, Some(Format::Json | Format::JsonLines))
+            || ((open || is_event_log) && json::detect(&data))
+        {
+            return Ok(Self::Json);
+        }
+        if options.format == Some(Format::Abbadingo) || (open && abbadingo::detect(&data)) {
+            return Ok(Self::Abbadingo);
+        }
+        let may_be_table = options.format.is_none() || is_event_log;
+        if let Some(header) = may_be_table.then(|| Header::detect(head, delimiter, options)).flatten() {
+            let above: Vec<_> = data.iter().take_while(|line| line.number < header.line).collect();
+            let is_row = |line: &&&Line| header.names.len() > 2 && header.has_width(line.text);
+            if let Some(line) = above.iter().find(is_row) {
+                store.warn("title", line.number, || {
+                    "this line stands above the header, and is left out".into()
+                });
+            }
+            return Ok(Self::Table(header));
+        }
+        Layout::detect(&data, delimiter, options, store).map(Self::Rows)
+    }
+}
+
+/// Excel's `sep=;`.
+fn declared_delimiter(line: &str) -> Option<char> {
+    let (key, value) = line.trim_start_matches('"').split_once('=')?;
+    let delimiter = value.chars().next().filter(|&c| c != '"' && !c.is_alphanumeric())?;
+    (key.eq_ignore_ascii_case("sep") && value.chars().all(|c| c == delimiter || "\" ".contains(c)))
+        .then_some(delimiter)
+}
+
+/// Text files that get passed by mistake.
+fn other_text(first: &str) -> Option<&'static str> {
+    let starts = |starts: &[&str]| starts.iter().any(|start| first.trim_start().starts_with(start));
+    if starts(&["<?xml", "<!DOCTYPE", "<!doctype", "<html"]) {
+        Some("XML or HTML, not a trace file")
+    } else if starts(&["digraph ", "@type:"]) || matches!(first.trim(), "mdp" | "dtmc") {
+        Some("a model, not a trace file")
+    } else {
+        None
+    }
+}
+
+/// Whether `head`, the start of a file in the comma form, is detected as just that.
+pub(crate) fn reads_as_plain(head: &[u8], kind: SystemKind) -> bool {
+    let options =
+        ReadOptions { kind: Some(kind).filter(|&kind| kind != SystemKind::Mdp), ..ReadOptions::default() };
+    let mut store = Store::new(options.kind, false);
+    let Ok(mut input) = Input::new(head, &options.limits, NO_PROGRESS) else { return false };
+    let lines = input.head().len();
+    let Ok(Form::Rows(layout)) = Form::detect(&mut input, &options, &mut store) else { return false };
+    let plain =
+        Layout { first_line: 1, first_symbols: layout.first_symbols.clone(), ..Layout::plain(options.kind) };
+    layout == plain && input.head().len() == lines
+}
