@@ -26,7 +26,10 @@ pub fn write_traces(traces: &Traces, out: impl Write) -> io::Result<()> {
         }
     }
     let mut out = BufWriter::with_capacity(1 << 16, out);
-    if !head.is_empty() && !reads_as_plain(&head, traces.kind()) {
+    let like_comment = |trace: Trace| {
+        trace.steps.is_empty() && traces.outputs()[trace.first_output as usize].starts_with('#')
+    };
+    if !head.is_empty() && (traces.iter().any(like_comment) || !reads_as_plain(&head, traces.kind())) {
         writeln!(out, "{PLAIN_MARKER}")?;
     }
     out.write_all(&head)?;
@@ -78,6 +81,6 @@ fn field(name: &str) -> io::Result<Cow<'_, str>> {
         let cause = format!("a trace file cannot hold the name \"{}\"", printable(name));
         return Err(io::Error::new(ErrorKind::InvalidInput, cause));
     }
-    let like_comment = name.starts_with("//") || name.starts_with('#') || name.contains(" #");
+    let like_comment = ["#", "//", "```"].iter().any(|mark| name.starts_with(mark)) || name.contains(" #");
     Ok(if like_comment { quoted_spreadsheet_field(name).into() } else { spreadsheet_field(name) })
 }

@@ -43,7 +43,8 @@ pub(super) fn store_runs(mut runs: Runs, store: &mut Store) -> Result<(), Fault>
 
 fn choose(log: &Runs, store: &mut Store) -> Result<Alignment, Fault> {
     let runs = &log.runs;
-    if runs.len() > 1
+    if store.skipped == 0
+        && runs.len() > 1
         && runs.iter().all(|run| run.letters.len() == 1 && run.id.is_some())
         && log.kind.is_none()
     {

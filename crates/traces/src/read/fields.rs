@@ -23,6 +23,15 @@ impl Delimiter {
         c == self.0 || (self == Self::SPACE && c == '\t')
     }
 
+    #[inline]
+    fn split_once(self, row: &str) -> Option<(&str, &str)> {
+        if !self.0.is_ascii() {
+            return row.split_once(self.0);
+        }
+        let end = row.bytes().position(|byte| self.matches(byte.into()))?;
+        Some((&row[..end], &row[end + 1..]))
+    }
+
     fn pads(self, c: char) -> bool {
         c.is_whitespace() && (self == Self::SPACE || c != self.0)
     }
@@ -60,7 +69,7 @@ impl<'a> Fields<'a> {
     fn split(&mut self, row: &'a str) -> Result<Field<'a>, Fault> {
         let delimiter = self.delimiter;
         let Some(inner) = row.strip_prefix('"') else {
-            let (text, rest) = row.split_once(|c| delimiter.matches(c)).unzip();
+            let (text, rest) = delimiter.split_once(row).unzip();
             self.rest = rest;
             let text = text.unwrap_or(row).trim_end();
             return Ok(Field { text: unguard_formula(text), quoted: false });
@@ -99,7 +108,7 @@ pub(super) fn unpadded(row: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
 
 /// Whether `line` ends inside a quoted field; `None` if its quoting is wrong.
 pub(super) fn ends_in_quotes(mut line: &str, delimiter: Delimiter, mut inside: bool) -> Option<bool> {
-    if !line.contains('"') {
+    if memchr::memchr(b'"', line.as_bytes()).is_none() {
         return Some(inside);
     }
     loop {
@@ -110,14 +119,15 @@ pub(super) fn ends_in_quotes(mut line: &str, delimiter: Delimiter, mut inside: b
             (line, inside) = (inner, true);
             continue;
         } else {
-            line.split_once(|c| delimiter.matches(c)).map(|(_, rest)| rest)
+            delimiter.split_once(line).map(|(_, rest)| rest)
         };
         let Some(rest) = rest else { return Some(false) };
         (line, inside) = (rest, false);
     }
 }
 
-fn closing_quote(inner: &str) -> Option<usize> {
+/// The place of the quote that ends a field, in the text after the opening one.
+pub(super) fn closing_quote(inner: &str) -> Option<usize> {
     let mut quotes = memchr::memchr_iter(b'"', inner.as_bytes());
     loop {
         let quote = quotes.next()?;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::columns::position;
 use super::fields::{Delimiter, unpadded};
-use super::input::is_comment;
+use super::input::{is_comment, is_comment_among_events};
 use super::names::{self, Rank, Role};
 use super::options::{Format, ReadOptions};
 
@@ -44,7 +44,7 @@ impl Header {
                 }
             }
             data_above += usize::from(!is_comment(line.text));
-            if data_above > 30 {
+            if data_above > 30 || index > 1000 {
                 break;
             }
         }
@@ -86,7 +86,7 @@ impl Header {
     fn rows<'a>(&self, lines: &[Line<'a>]) -> Vec<Vec<Cow<'a, str>>> {
         let rows = lines
             .iter()
-            .filter(|line| !is_comment(line.text))
+            .filter(|line| !is_comment_among_events(line.text))
             .map(|line| unpadded(line.text, self.delimiter));
         rows.filter(|row| *row != self.names).collect()
     }

@@ -7,7 +7,7 @@ use mdpcheck_model::Progress;
 use mdpcheck_text::{Encoding, Limits, Line, Lines};
 
 use super::error::{Fault, Scope, prefix};
-use super::fields::{Delimiter, ends_in_quotes};
+use super::fields::{Delimiter, closing_quote, ends_in_quotes};
 
 /// Detection sees at most this many lines that are not blank, and about this many bytes.
 pub(crate) const HEAD_LINES: usize = 200;
@@ -161,7 +161,15 @@ pub(super) fn is_blank(text: &str) -> bool {
     text.chars().all(|c| c.is_whitespace() || c == ',' || c == ';')
 }
 
+/// Whether the line is a comment, even one that a spreadsheet has quoted and padded.
 pub(super) fn is_comment(text: &str) -> bool {
     let text = text.trim_start();
-    text.starts_with('#') || text.starts_with("//")
+    let is_lone = |inner: &str| closing_quote(inner).is_some_and(|close| is_blank(&inner[close + 1..]));
+    ["#", "//", "```"].iter().any(|mark| text.starts_with(mark))
+        || text.strip_prefix("\"#").is_some_and(is_lone)
+}
+
+/// The same in an event log, where `#1` may be a run.
+pub(super) fn is_comment_among_events(text: &str) -> bool {
+    is_comment(text) && !text.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_numeric))
 }

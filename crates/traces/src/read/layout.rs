@@ -117,7 +117,12 @@ impl Layout {
 
     pub fn describe(&self) -> String {
         let pairs = if self.steps == Steps::Plain { "" } else { " input/output pairs" };
-        format!("one trace a line, {}{pairs}", self.delimiter)
+        let header = match (&self.header, self.has_id) {
+            (None, _) => "",
+            (_, false) => ", under a header",
+            (_, true) => ", under a header, ids first",
+        };
+        format!("one trace a line, {}{pairs}{header}", self.delimiter)
     }
 
     /// The number of titles and headers above the traces.
@@ -152,7 +157,7 @@ impl Layout {
             let same_width = rest.len() >= QUORUM && rest.iter().all(|other| other.len() == row.len());
             let prose = row.iter().any(|field| field.contains([' ', ':']));
             let lone_prose = prose && row.len() == 1 && has_steps && !row[0].contains('/');
-            if lone_prose || (same_start && has_steps && (set_apart || prose)) {
+            if lone_prose || (same_start && has_steps && (set_apart || prose || row.len() == 1)) {
                 self.check_is_no_trace(line, &later)?;
                 store.warn("title", line.number, || {
                     format!("{} is taken as a title; if it is a trace, use --format plain", quote(line.text))
@@ -175,7 +180,10 @@ impl Layout {
 
     /// A trace with another delimiter must not vanish as a title.
     fn check_is_no_trace(&self, line: &Line, symbols: &FxHashSet<&str>) -> Result<(), Fault> {
-        let known = |&other: &Delimiter| unpadded(line.text, other).iter().all(|f| symbols.contains(&**f));
+        let known = |&other: &Delimiter| {
+            let fields = unpadded(line.text, other);
+            fields.len() > 1 && fields.iter().all(|field| symbols.contains(&**field))
+        };
         match Delimiter::USUAL.iter().find(|other| **other != self.delimiter && known(other)) {
             Some(other) => {
                 let cause = format!("the line is {other}, but later ones are {}", self.delimiter);
@@ -201,7 +209,8 @@ impl Layout {
         };
         // Short names such as `o1` or `s0` are as likely to be symbols.
         let clear = columns.iter().any(|name| name.len() > 4) || below.len() >= QUORUM;
-        foreign && (numbered || (clear && columns.iter().all(is_word)))
+        foreign
+            && (numbered || (columns.is_empty() && first.len() > 4) || (clear && columns.iter().all(is_word)))
     }
 
     fn detect_pairs(&mut self, rows: &[Row], options: &ReadOptions) -> Result<(), Fault> {

@@ -140,7 +140,11 @@ impl Reader {
             warnings.push(format!("skipped {} {rows}, beginning at {first}", store.skipped));
         }
         let traces = store.builder.finish();
-        warnings.extend(warnings::of(&traces, self.options.kind.is_some() || !self.has_bare_symbols));
+        warnings.extend(warnings::of(
+            &traces,
+            &store.origins,
+            self.options.kind.is_some() || !self.has_bare_symbols,
+        ));
         let form = printable(&self.forms.join("; ")).into();
         Ok(Reading { traces, origins: store.origins, form, skipped: store.skipped, warnings })
     }

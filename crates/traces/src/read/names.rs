@@ -1,5 +1,9 @@
 //! The usual names of columns and JSON keys.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
 /// What a column holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
@@ -56,26 +60,42 @@ const POSITIONS: &str = "step steps symbol symbols column col field item v x s o
 
 /// The role that `name` suggests, in any case and with or without `_id`, a unit or the like.
 pub(super) fn role(name: &str) -> Option<(Role, Rank)> {
-    let find =
-        |key: &str| NAMES.iter().find(|(.., words)| lists(words, key)).map(|&(role, rank, _)| (role, rank));
-    let key = key(name);
-    let stem = ["id", "no", "nr", "num", "number", "index", "idx", "name"]
-        .iter()
-        .filter_map(|suffix| find(key.strip_suffix(suffix)?).map(|found| (found, *suffix)))
-        // `event_id` and the like number the rows.
-        .find(|&((role, _), suffix)| matches!(role, Role::Run | Role::Time) || suffix == "name");
-    find(&key).or(stem.map(|(found, _)| found)).or_else(|| {
-        let (role, _) =
-            find(&self::key(&name[..name.find(['_', '.', ':', ' ']).or(name.find(char::is_numeric))?]))
-                .filter(|&(role, rank)| rank == Rank::Sure || role == Role::Time || name.contains(':'))?;
-        let is_time = self::role(part(name)).is_some_and(|(role, _)| role == Role::Time);
+    whole_name_role(name).or_else(|| {
+        let end = name.find(['_', '.', ':', ' ']).or_else(|| name.find(char::is_numeric))?;
+        let (role, rank) = look_up(&key(&name[..end]))?;
+        let is_flexfringe = name[end..].starts_with(':');
         match role {
             Role::Time => Some((role, Rank::Weak)),
-            _ if is_time => None,
-            Role::Input | Role::Output => Some((role, Rank::Part)),
-            _ => name.contains(':').then_some((role, Rank::Part)),
+            _ if is_flexfringe => Some((role, Rank::Part)),
+            // `response_time` and `action_id` are about the output and the input, but are neither.
+            _ if lists("time ms id count timestamp", &key(part(name))) => None,
+            Role::Input | Role::Output if rank == Rank::Sure => Some((role, Rank::Part)),
+            _ => None,
         }
     })
+}
+
+fn whole_name_role(name: &str) -> Option<(Role, Rank)> {
+    let key = key(name);
+    let with_suffix = |suffix: &&str| {
+        let (role, rank) = look_up(key.strip_suffix(suffix)?)?;
+        // `event_id` and the like number the rows.
+        let is_same = matches!(role, Role::Run | Role::Time) || matches!(*suffix, "name" | "symbol");
+        is_same.then_some((role, rank))
+    };
+    look_up(&key).or_else(|| {
+        ["id", "no", "nr", "num", "number", "index", "idx", "name", "symbol"].iter().find_map(with_suffix)
+    })
+}
+
+fn look_up(key: &str) -> Option<(Role, Rank)> {
+    static ROLES: LazyLock<FxHashMap<&str, (Role, Rank)>> = LazyLock::new(|| {
+        let each = |&(role, rank, words): &(Role, Rank, &'static str)| {
+            words.split(' ').map(move |word| (word, (role, rank)))
+        };
+        NAMES.iter().flat_map(each).collect()
+    });
+    ROLES.get(key).copied()
 }
 
 /// The own name of a [`Rank::Part`] column: `speed` for `out_speed`.

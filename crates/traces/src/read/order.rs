@@ -10,7 +10,8 @@ const NANOS: i128 = 1_000_000_000;
 impl Moment {
     /// The moment that `text` names, if it is a number, a date or a time of day.
     pub fn parse(text: &str) -> Option<Self> {
-        let moment = number(text).map(|n| Self([Some(n); 2]));
+        let moment = if text.as_bytes().get(4) == Some(&b'-') { date_and_time(text) } else { None };
+        let moment = moment.or_else(|| number(text).map(|n| Self([Some(n); 2])));
         moment.or_else(|| with_commas(text)).or_else(|| date_and_time(text)).filter(|m| m.0 != [None; 2])
     }
 

@@ -18,7 +18,10 @@ pub(super) fn read(input: &mut Input, layout: &Layout, store: &mut Store) -> Res
     loop {
         let result = match input.next_line() {
             Ok(None) => return Ok(()),
-            Ok(Some(line)) if is_comment(line.text) || is_blank(line.text) => continue,
+            Ok(Some(line)) if is_blank(line.text) => continue,
+            Ok(Some(line)) if is_comment(line.text) && !(layout.exact && line.text.starts_with('"')) => {
+                continue;
+            }
             Ok(Some(line)) if ends_in_quotes(line.text, layout.outer(), false) == Some(true) => {
                 let (number, first) = (line.number, [line.text, line.end].concat());
                 let joined = input.join_quoted(&first, layout.outer());
@@ -161,10 +164,6 @@ impl Rows<'_> {
                 let is_last =
                     |(_, next): &(_, Result<Field, _>)| next.as_ref().is_ok_and(|f| f.text.is_empty());
                 if index == 0 && fields.peek().is_none_or(is_last) && !layout.exact {
-                    if is_comment(symbol) && !store.builder.knows_output(symbol) && symbol.contains(' ') {
-                        store.warn("comment", line, || format!("{} is taken as a comment", quote(symbol)));
-                        return Ok(());
-                    }
                     check_lone_symbol(symbol, quoted, layout, store)?;
                 }
                 self.field(symbol, store)?;

@@ -9,7 +9,7 @@ use super::error::{Fault, prefix};
 use super::events::Events;
 use super::fields::{Fields, ends_in_quotes, texts};
 use super::header::{Header, MAX_COLUMNS};
-use super::input::{Input, is_blank, is_comment};
+use super::input::{Input, is_blank, is_comment, is_comment_among_events};
 use super::options::ReadOptions;
 use super::runs::Loss;
 use super::store::Store;
@@ -65,9 +65,8 @@ struct Table<'a, 'b> {
 impl Table<'_, '_> {
     fn row(&mut self, line: Line, store: &mut Store) -> Result<(), Fault> {
         let (header, trimmed) = (self.header, line.text.trim_start());
-        let is_id = trimmed.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_numeric));
         let is_rule = trimmed.bytes().all(|byte| b"-=+|: ".contains(&byte)) && trimmed.len() > 2;
-        if (is_comment(trimmed) && !is_id) || is_rule {
+        if is_comment_among_events(trimmed) || is_rule {
             return Ok(());
         }
         let mut fields = Vec::with_capacity(header.names.len());

@@ -5,14 +5,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{quote, quote_all};
 use super::names::MISSING;
+use super::origins::Origins;
 use crate::traces::marks;
 use crate::{SystemKind, Traces};
 
 /// `kind_is_known` if `--kind` or the form left no doubt.
-pub(super) fn of(traces: &Traces, kind_is_known: bool) -> Vec<String> {
+pub(super) fn of(traces: &Traces, origins: &Origins, kind_is_known: bool) -> Vec<String> {
     let mut warnings = Vec::new();
     for (what, names) in [("inputs", traces.inputs()), ("outputs", traces.outputs())] {
         warnings.extend(look_alikes(what, names));
+        if let Some(name) = names.iter().find(|name| name.contains(char::is_control)) {
+            warnings.push(format!("the {what} include {}, which holds a control character", quote(name)));
+        }
         let missing: Vec<_> = names.iter().filter(|name| is_missing_value(name)).collect();
         if !missing.is_empty() {
             warnings
@@ -23,8 +27,20 @@ pub(super) fn of(traces: &Traces, kind_is_known: bool) -> Vec<String> {
     warnings.extend(ids_as_symbols(traces));
     if traces.step_count() == 0 {
         warnings.push("no trace has a step; see --delimiter and --run-column".into());
+    } else {
+        warnings.extend(stray_row(traces, origins));
     }
     warnings.iter().map(|warning| printable(warning).into()).collect()
+}
+
+/// A trace of just one output that no other trace shows is more likely a remark.
+fn stray_row(traces: &Traces, origins: &Origins) -> Option<String> {
+    let firsts = traces.iter().filter(|trace| !trace.steps.is_empty()).map(|trace| trace.first_output);
+    let shown =
+        marks(traces.outputs().len(), firsts.chain(traces.letters().iter().map(|letter| letter.output)));
+    let index = traces.iter().position(|trace| !shown[trace.first_output as usize])?;
+    let name = quote(&traces.outputs()[traces.get(index).first_output as usize]);
+    Some(format!("{}: {name} is read as a trace without steps, but occurs in no other", origins.get(index)))
 }
 
 fn is_missing_value(name: &str) -> bool {
@@ -36,7 +52,7 @@ fn look_alikes(what: &str, names: &[String]) -> Option<String> {
     let mut seen = FxHashMap::default();
     let mut pairs = names.iter().filter_map(|name| Some((seen.insert(fold(name), name)?, name)));
     let (a, b) = pairs.next()?;
-    let how = if a.to_lowercase() == b.to_lowercase() { "case" } else { "spacing, accents or number format" };
+    let how = if a.to_lowercase() == b.to_lowercase() { "case" } else { "spacing or spelling" };
     let more = match pairs.count() {
         0 => String::new(),
         count => format!(" (and {count} more like them)"),
@@ -55,10 +71,14 @@ fn fold(name: &str) -> String {
         ("å", "\u{30A}"),
     ];
     let whole = name.strip_suffix(".0").filter(|whole| whole.parse::<i64>().is_ok()).unwrap_or(name);
+    let whole = whole.strip_suffix('.').unwrap_or(whole);
+    // Full-width forms lie at a fixed distance from ASCII.
+    let narrow =
+        |c: char| if ('！'..='～').contains(&c) { char::from((c as u32 - 0xFEE0) as u8) } else { c };
     let mut folded = String::new();
     let visible =
         |c: &char| !c.is_whitespace() && !matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}');
-    for c in whole.chars().filter(visible).flat_map(char::to_lowercase) {
+    for c in whole.chars().filter(visible).map(narrow).flat_map(char::to_lowercase) {
         let decompose = |(letters, mark): &(&str, &'static str)| {
             Some(("aeiou".chars().zip(letters.chars()).find(|&(_, accented)| accented == c)?.0, *mark))
         };
