@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::identifiers::{Identifiers, keywords};
 use crate::losses;
-use crate::values::Column;
+use crate::values::{Column, Value};
 
 /// What a format can take.
 pub(crate) struct Dialect {
@@ -44,7 +44,7 @@ impl<'a> Export<'a> {
         export.add_labels(shown);
         export.name_rewards();
         let names: Vec<&str> = export.variables.iter().map(|column| column.name.as_str()).collect();
-        let names = Identifiers::avoiding(keywords()).assign("variables", &names, &mut export.warnings);
+        let names = Identifiers::of_variables().assign("variables", &names, &mut export.warnings);
         export.variables.iter_mut().zip(names).for_each(|(column, name)| column.name = name);
         export
     }
@@ -188,11 +188,12 @@ fn observed_column(name: &str, cases: &[(&str, &[u32])], states: usize) -> Optio
     if cases.iter().map(|(_, holding)| holding.len()).sum::<usize>() != states {
         return None;
     }
-    let boolean = cases.iter().all(|(text, _)| text.parse::<bool>().is_ok());
     let mut values = vec![None; states];
     for &(text, holding) in cases {
-        let value = if boolean { i32::from(text == "true") } else { text.parse().ok()? };
+        let value = Value::parse(text)?;
         holding.iter().for_each(|&state| values[state as usize] = Some(value));
     }
-    Some(Column { name: name.into(), boolean, values: values.into_iter().collect::<Option<_>>()? })
+    let mut column = Column::named(name);
+    values.into_iter().enumerate().for_each(|(state, value)| column.push(state, value));
+    (column.values.len() == states).then_some(column)
 }

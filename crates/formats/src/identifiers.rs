@@ -17,21 +17,27 @@ pub(crate) fn keywords() -> impl Iterator<Item = &'static str> {
 }
 
 /// The identifiers of one name space that are taken.
+#[derive(Default)]
 pub(crate) struct Identifiers {
     taken: FxHashSet<String>,
     /// The last number put after each stem, so that many equal stems stay linear.
     counters: FxHashMap<String, usize>,
+    /// Storm keeps the variables that begin with `__` for itself.
+    are_variables: bool,
 }
 
 impl Identifiers {
     pub fn avoiding<'a>(reserved: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { taken: reserved.into_iter().map(String::from).collect(), counters: FxHashMap::default() }
+        Self { taken: reserved.into_iter().map(String::from).collect(), ..Self::default() }
+    }
+
+    pub fn of_variables() -> Self {
+        Self { are_variables: true, ..Self::avoiding(keywords()) }
     }
 
     /// A distinct identifier for each of `names`. One that is fit and free keeps its spelling.
     pub fn assign(&mut self, what: &str, names: &[&str], warnings: &mut Vec<String>) -> Vec<String> {
-        let kept: Vec<bool> =
-            names.iter().map(|&n| is_identifier(n) && self.taken.insert(n.into())).collect();
+        let kept: Vec<bool> = names.iter().map(|&n| self.fits(n) && self.taken.insert(n.into())).collect();
         let assign = |(&name, kept): (&&str, bool)| if kept { name.into() } else { self.fresh(name) };
         let assigned: Vec<String> = names.iter().zip(kept).map(assign).collect();
         let changed = names.iter().zip(&assigned).filter(|(old, new)| old != new);
@@ -54,8 +60,9 @@ impl Identifiers {
                 _ => put!(stem, "u{:04x}", u32::from(character)),
             }
         }
-        if !is_identifier(&stem) {
-            stem.insert(0, '_');
+        // The underscore is for a number that may follow.
+        if stem.is_empty() || !self.fits(&format!("{stem}_")) {
+            stem.insert(0, if self.are_variables { 'v' } else { '_' });
         }
         let mut identifier = stem.clone();
         let counter = self.counters.entry(stem.clone()).or_insert(1);
@@ -65,9 +72,10 @@ impl Identifiers {
         }
         identifier
     }
-}
 
-fn is_identifier(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    fn fits(&self, name: &str) -> bool {
+        name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            && !(self.are_variables && name.starts_with("__"))
+    }
 }

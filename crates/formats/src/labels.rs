@@ -31,7 +31,7 @@ impl Labelling {
         pairs.map(|&(_, label)| label as usize)
     }
 
-    /// Gives `parts` these labels and the initial states and deadlocks that they mark.
+    /// Gives `parts` these labels, and the deadlocks that they mark.
     pub fn attach(self, names: &[String], parts: &mut ModelParts, options: &ReadOptions) -> Result<()> {
         let states = parts.mdp.state_count();
         let too_many = names.len().saturating_mul(states / 8) > MOST_DENSE_BYTES;
@@ -54,17 +54,22 @@ impl Labelling {
             let unused = (0..names.len()).filter(|&label| is_shown[label] && !used[label]);
             outputs.names.extend(unused.map(|label| names[label].clone()));
         }
-        let Some(initial) = take(parts, INIT, |_, states| !states.is_clear()) else {
-            fail!("no state has the label \"init\", so none is initial");
-        };
-        parts.initial = initial.ones().map(|state| state as u32).collect();
         adopt_deadlocks(parts);
         Ok(())
     }
 }
 
+/// Makes the label `init` the initial states.
+pub(crate) fn adopt_initial(parts: &mut ModelParts) -> Result<()> {
+    let Some(initial) = take(parts, INIT, |_, states| !states.is_clear()) else {
+        fail!("no state has the label \"init\", so none is initial");
+    };
+    parts.initial = initial.ones().map(|state| state as u32).collect();
+    Ok(())
+}
+
 /// Makes a label `deadlock` the built-in one, if all it marks are bare self-loops.
-pub(crate) fn adopt_deadlocks(parts: &mut ModelParts) {
+fn adopt_deadlocks(parts: &mut ModelParts) {
     let is_loop = |parts: &ModelParts, state: usize| {
         let action = parts.choice_actions.get(parts.mdp.choices(state).start);
         parts.mdp.successors(state) == [state as u32] && action.is_none_or(|&action| action == NO_ACTION)

@@ -51,9 +51,12 @@ impl Column {
 }
 
 impl Value {
+    /// As in properties, `TRUE` is a Boolean and `3.0` an integer.
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.trim();
-        text.parse().map(Self::Int).ok().or_else(|| text.to_ascii_lowercase().parse().map(Self::Bool).ok())
+        let whole = text.parse().ok().filter(|&number: &f64| f64::from(number as i32) == number);
+        let boolean = || text.to_ascii_lowercase().parse().ok().map(Self::Bool);
+        whole.map(|number| Self::Int(number as i32)).or_else(boolean)
     }
 }
 

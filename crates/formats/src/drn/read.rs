@@ -6,7 +6,7 @@ use super::NO_LABEL;
 use super::header::Header;
 use crate::assemble::{Assembler, Names};
 use crate::error::fail;
-use crate::labels::Labelling;
+use crate::labels::{Labelling, adopt_initial};
 use crate::text::{Source, index, quoted, state};
 use crate::values::{Column, Value, pack};
 use crate::{Loaded, ReadOptions, Result};
@@ -207,6 +207,7 @@ impl<'a> Reader<'a> {
         }
         parts.rewards = self.rewards;
         Labelling::new(self.labelling).attach(&self.label_names.list, &mut parts, &self.options)?;
+        adopt_initial(&mut parts)?;
         let (mut warnings, mut names) = (Vec::new(), rustc_hash::FxHashSet::default());
         self.variables.retain(|column| !column.name.is_empty() && names.insert(column.name.clone()));
         parts.valuations = pack(self.variables, self.states, &mut warnings);

@@ -18,6 +18,11 @@ pub(crate) fn write(model: &Model) -> Written {
     let (actions, labels) = (export.action_names(model.actions()), export.take_all_labels());
     let labelling = Labelling::of(labels.iter().map(|(_, states)| states.iter().copied()));
     let (mdp, rewards) = (model.mdp(), model.rewards());
+    if rewards.iter().any(|rewards| rewards.states.iter().chain(&rewards.choices).all(|&r| r == 0.0)) {
+        export
+            .warnings
+            .push("from DRN, Storm cannot check a reward structure that is all 0; give it .umb".into());
+    }
 
     let kind = if model.kind() == ModelKind::Mdp { "MDP" } else { "DTMC" };
     let mut out = format!("@type: {kind}\n@parameters\n\n@reward_models\n");

@@ -8,7 +8,7 @@ use super::section::{Part, Section};
 use super::{rewards, transitions};
 use crate::assemble::Names;
 use crate::error::fail;
-use crate::labels::Labelling;
+use crate::labels::{Labelling, adopt_initial};
 use crate::text::{Source, check_count, index, quoted, state};
 use crate::values::{Column, Value, pack};
 use crate::{Loaded, ReadOptions, Result, Siblings};
@@ -86,7 +86,8 @@ fn labels(section: Section, parts: &mut ModelParts, options: &ReadOptions) -> Re
     for line in lines {
         source.at(line, add(line))?;
     }
-    source.at(header, Labelling::new(pairs).attach(&names.list, parts, options))
+    Labelling::new(pairs).attach(&names.list, parts, options)?;
+    source.at(header, adopt_initial(parts))
 }
 
 /// The names in `0="init" 1="deadlock"`, and the one that each number stands for.

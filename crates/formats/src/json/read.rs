@@ -53,6 +53,7 @@ fn explain(source: &Source, parsed: &str, error: &serde_json::Error) -> FormatEr
     }
     let message = error.to_string();
     let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
+    let cause = if error.is_syntax() { format!("this is not valid JSON: {cause}") } else { cause.into() };
     let line = source.line(parsed) + error.line().saturating_sub(1) as u64;
     FormatError::new(cause.chars().take(300).collect::<String>()).placed(&source.name, Some(line))
 }
@@ -72,7 +73,13 @@ fn check_identity(source: &Source) -> Result<()> {
         (Some(format), _) => fail!("this is not a model file: its format is {}", quoted(format)),
         (None, _) if identity.is_jani => fail!("JANI models are not supported"),
         (None, _) if source.text.trim().is_empty() => fail!("the file is empty"),
-        (None, _) if parsed.is_err() && source.text.trim_start().starts_with('{') => Ok(()),
+        // The syntax error says more.
+        (None, _)
+            if parsed.is_err()
+                && (source.text.trim_start().starts_with('{') || source.text.contains(FORMAT)) =>
+        {
+            Ok(())
+        }
         (None, _) => fail!(
             "this is not a model file: it lacks \"format\": \"{FORMAT}\". If it holds traces, \
              `mdpcheck learn` makes a model of them"

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use mdpcheck_model::{BitSet, bit_set};
-
 use super::archive::Archive;
 use super::index::Type;
 use crate::Result;
@@ -18,11 +16,15 @@ pub(super) fn unsigned(bytes: &[u8], index: usize, width: usize) -> u64 {
     u64::from_le_bytes(word)
 }
 
-pub(super) fn bits(archive: &Archive, path: &str, count: usize) -> Result<BitSet> {
-    Ok(match archive.array(path, count.div_ceil(64), 8)? {
-        Some(bytes) => bit_set(count, |index| bytes[index / 8] >> (index % 8) & 1 == 1),
-        None => BitSet::with_capacity(count),
-    })
+/// The members of the bit set at `path`, which are below `count`.
+pub(super) fn members(archive: &Archive, path: &str, count: usize) -> Result<Vec<u32>> {
+    let (words, _) = archive.array(path, count.div_ceil(64), 8)?.unwrap_or_default().as_chunks();
+    let mut members = Vec::new();
+    for (index, &word) in words.iter().enumerate().filter(|(_, word)| **word != [0; 8]) {
+        let set = (0..64).filter(|bit| u64::from_le_bytes(word) >> bit & 1 == 1).map(|bit| index * 64 + bit);
+        members.extend(set.filter(|&member| member < count).map(|member| member as u32));
+    }
+    Ok(members)
 }
 
 /// Where the items of each owner lie. Without a file, each owner has one.

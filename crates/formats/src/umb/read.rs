@@ -1,14 +1,14 @@
 //! From the arrays of a UMB archive to a model.
 
-use mdpcheck_model::{Label, ModelError, ModelKind, ModelParts, NO_ACTION, Rewards};
+use mdpcheck_model::{ModelError, ModelKind, ModelParts, NO_ACTION, Rewards};
 
 use super::archive::{Archive, decompress};
 use super::index::{Annotation, Index, System};
-use super::numbers::{Offsets, bits, reals, unsigned};
+use super::numbers::{Offsets, members, reals, unsigned};
 use super::*;
-use crate::assemble::{Assembler, expected_reward};
+use crate::assemble::{Assembler, Names, expected_reward};
 use crate::error::{fail, unsupported};
-use crate::labels::adopt_deadlocks;
+use crate::labels::Labelling;
 use crate::text::{quoted, reward};
 use crate::{FormatError, Loaded, ReadOptions, Result};
 
@@ -21,23 +21,12 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Loaded> {
     let reader = Reader::new(&archive, system)?;
     let mut parts = reader.transitions()?;
 
-    parts.initial =
-        bits(&archive, STATE_IS_INITIAL, system.states)?.ones().map(|state| state as u32).collect();
+    parts.initial = members(&archive, STATE_IS_INITIAL, system.states)?;
     if parts.initial.len() != system.initial_states {
         let (marked, counted) = (parts.initial.len(), system.initial_states);
         fail!("{STATE_IS_INITIAL} marks {marked} states, but {INDEX} counts {counted}");
     }
-    // Bits that the archive holds are bounded by its size, but absent ones are not.
-    let absent = |id: &&String| archive.file(&annotation_path("aps", id, "states")).is_none();
-    options.check_table(
-        "the labels",
-        index.annotations.aps.keys().filter(absent).count(),
-        system.states / 8,
-    )?;
-    for (id, value) in &index.annotations.aps {
-        parts.labels.push(reader.label(id, Annotation::parse(id, value)?)?);
-    }
-    adopt_deadlocks(&mut parts);
+    reader.labels(&index, &mut parts, options)?;
     options.check_table("the rewards", index.annotations.rewards.len(), parts.mdp.choice_count() * 8)?;
     for (id, value) in &index.annotations.rewards {
         let rewards = reader.rewards(id, Annotation::parse(id, value)?);
@@ -129,12 +118,21 @@ impl<'a> Reader<'a> {
         (0..choices).map(action).collect()
     }
 
-    fn label(&self, id: &str, annotation: Annotation) -> Result<Label> {
-        if annotation.kind.name != "bool" || annotation.applies_to != ["states"] {
-            fail!("the label {} must be a Boolean on states", quoted(id));
+    fn labels(&self, index: &Index, parts: &mut ModelParts, options: &ReadOptions) -> Result<()> {
+        let (mut names, mut pairs) = (Names::default(), Vec::new());
+        for (label, (id, value)) in (0..).zip(&index.annotations.aps) {
+            let Annotation { alias, applies_to, kind, .. } = Annotation::parse(id, value)?;
+            if kind.name != "bool"
+                || applies_to != ["states"]
+                || names.intern(alias.as_ref().unwrap_or(id)) != label
+            {
+                fail!("the label {} must be a Boolean on states, with a name of its own", quoted(id));
+            }
+            let states = members(self.archive, &annotation_path("aps", id, "states"), self.system.states)?;
+            options.check_table("the labels", pairs.len() + states.len(), 16)?;
+            pairs.extend(states.into_iter().map(|state| (state, label)));
         }
-        let states = bits(self.archive, &annotation_path("aps", id, "states"), self.system.states)?;
-        Ok(Label { name: annotation.alias.unwrap_or_else(|| id.into()), states })
+        Labelling::new(pairs).attach(&names.list, parts, options)
     }
 
     fn rewards(&self, id: &str, annotation: Annotation) -> Result<Rewards> {

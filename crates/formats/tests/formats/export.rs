@@ -52,7 +52,7 @@ fn unexplored_states_keep_their_label_and_warn_of_the_rule() {
 
 #[test]
 fn propositions_defined_everywhere_become_variables() {
-    let model = showing(["s=3__on=true__part=1__word=a", "on=false__s=-2__word=b", "s=3__on=true__word=a"]);
+    let model = showing(["s=3__on=true__part=1__word=a", "on=FALSE__s=-2.0__word=b", "s=3__on=true__word=a"]);
     for format in [Drn, Explicit, Umb] {
         let new = through(&model, format);
         assert_eq!([values(&new, "s"), values(&new, "on")], [[3, -2, 3], [1, 0, 1]]);
@@ -62,6 +62,12 @@ fn propositions_defined_everywhere_become_variables() {
     assert_eq!(values(&through(&model, Explicit), "s_2"), [0, 1, 2], "PRISM needs distinct valuations");
     let source = written(&model, Prism).0 + "label \"test\" = s=3 & on;";
     assert_eq!(holding(&build(&source), "test"), [0, 2]);
+}
+
+#[test]
+fn variables_avoid_the_names_that_storm_keeps() {
+    let new = through(&showing(["<>=1__max=5", "<>=2__max=6"]), Umb);
+    assert_eq!([values(&new, "v__"), values(&new, "max_2")], [[1, 2], [5, 6]]);
 }
 
 #[test]
