@@ -1,0 +1,88 @@
+//! What a command was asked to decide, and how each question came out.
+
+use crate::words::{self, interval, level};
+use crate::{CheckResult, Checked, CompareResult, Compared, Confidence, Value, number};
+
+/// Significant digits in messages: enough to see why a close call failed.
+const DIGITS: usize = 6;
+
+/// One property, or the distance.
+pub struct Case {
+    pub name: String,
+    pub outcome: Outcome,
+    /// What was found, in one line.
+    pub finding: String,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Passed,
+    Failed,
+    /// A number with nothing to hold it to: it could not have failed.
+    Unjudged,
+}
+
+impl Outcome {
+    pub fn of_value(value: Value) -> Self {
+        match value {
+            _ if value.fails() => Self::Failed,
+            Value::Boolean(_) => Self::Passed,
+            _ => Self::Unjudged,
+        }
+    }
+
+    pub fn of_comparison(result: &CompareResult, tolerance: Option<f64>) -> Self {
+        match result.reference {
+            _ if !result.within => Self::Failed,
+            Value::Number(_) | Value::Range(..) if tolerance.is_none() => Self::Unjudged,
+            _ => Self::Passed,
+        }
+    }
+}
+
+pub fn of_check(checked: &Checked) -> Vec<Case> {
+    let case = |result: &CheckResult| Case {
+        name: words::property(&result.name, &result.property),
+        outcome: Outcome::of_value(result.value),
+        finding: format!("{}{}", result.value.show(DIGITS), aside(result.confidence)),
+        notes: result.notes.clone(),
+    };
+    checked.results.iter().map(case).collect()
+}
+
+pub fn of_comparison(compared: &Compared) -> Vec<Case> {
+    let properties = compared.results.iter().map(|result| side_by_side(result, compared.tolerance));
+    properties.chain(compared.max_distance.map(|limit| distance(compared, limit))).collect()
+}
+
+fn side_by_side(result: &CompareResult, tolerance: Option<f64>) -> Case {
+    let judgement = match (result.reference, tolerance) {
+        (Value::Boolean(_) | Value::Undecided, _) => String::new(),
+        (_, Some(tolerance)) => {
+            format!(": {} the tolerance {tolerance}", if result.within { "within" } else { "outside" })
+        }
+        (_, None) => ": no tolerance was given".into(),
+    };
+    let (learned, reference) = (result.learned.show(DIGITS), result.reference.show(DIGITS));
+    Case {
+        name: words::property(&result.name, &result.property),
+        outcome: Outcome::of_comparison(result, tolerance),
+        finding: format!("learned {learned}{}, reference {reference}{judgement}", aside(result.confidence)),
+        notes: result.notes.clone(),
+    }
+}
+
+fn distance(compared: &Compared, limit: f64) -> Case {
+    let (outcome, side) =
+        if compared.near_enough() { (Outcome::Passed, "within") } else { (Outcome::Failed, "above") };
+    let finding = match compared.distance {
+        Some(distance) => format!("{}, {side} the limit {limit}", number(distance, DIGITS)),
+        None => format!("could not be measured, so is not within the limit {limit}"),
+    };
+    Case { name: "distance".into(), outcome, finding, notes: Vec::new() }
+}
+
+fn aside(confidence: Option<Confidence>) -> String {
+    confidence.map(|c| format!(" ({} {})", level(&c), interval(&c))).unwrap_or_default()
+}

@@ -1,0 +1,119 @@
+//! The box at the top of the page: did it pass, and if not, what failed.
+
+use crate::cases::{self, Case, Outcome};
+use crate::markup::{Text, code, put};
+use crate::words::{self, GLANCE, count, counted};
+use crate::{Checked, Compared, Results, Value, number};
+
+/// The failures that the box lists. The table below has them all.
+const LISTED: usize = 5;
+
+pub struct Verdict {
+    pub headline: &'static str,
+    class: &'static str,
+    summary: String,
+    failures: Vec<Case>,
+}
+
+impl Verdict {
+    pub fn of(results: Results) -> Self {
+        match results {
+            Results::Learned(learned) => {
+                let (model, traces) = (words::model(&learned.model), counted(learned.data.traces, "trace"));
+                let summary = format!("{model}, from {traces}. Nothing was checked, so nothing could fail.");
+                Self { headline: "Model learned", ..Self::new(Vec::new(), summary) }
+            }
+            Results::Checked(checked) => Self::new(cases::of_check(checked), check_summary(checked)),
+            Results::Compared(compared) => Self::new(cases::of_comparison(compared), summary(compared)),
+            Results::Evaluated(evaluated) => match evaluated.runs.last() {
+                Some(run) => {
+                    let (symbols, summary) = (counted(run.symbols, "symbol"), summary(&run.compared));
+                    let others = if evaluated.runs.len() > 1 { ", the run with the most data" } else { "" };
+                    let summary = format!("Learned from {symbols}{others}. {summary}");
+                    Self::new(cases::of_comparison(&run.compared), summary)
+                }
+                None => Self::new(Vec::new(), "There were no runs, so nothing could fail.".into()),
+            },
+        }
+    }
+
+    fn new(mut cases: Vec<Case>, summary: String) -> Self {
+        let any = |outcome| cases.iter().any(|case| case.outcome == outcome);
+        let (headline, class) = match (any(Outcome::Failed), any(Outcome::Passed)) {
+            (true, _) => ("Failed", "fail"),
+            (false, true) => ("Passed", "pass"),
+            (false, false) => ("No verdict", "open"),
+        };
+        cases.retain(|case| case.outcome == Outcome::Failed);
+        Self { headline, class, summary, failures: cases }
+    }
+
+    pub fn write(&self, out: &mut String) {
+        put!(out, "<section id=\"verdict\" class=\"{}\">\n<h1>{}</h1>\n", self.class, self.headline);
+        put!(out, "<p>{}</p>\n", Text(&self.summary));
+        if !self.failures.is_empty() {
+            out.push_str("<ul>\n");
+            for case in self.failures.iter().take(LISTED) {
+                put!(out, "<li>{} — {}</li>\n", code(&case.name), Text(&case.finding));
+            }
+            if self.failures.len() > LISTED {
+                put!(out, "<li>and {} more</li>\n", count(self.failures.len() - LISTED));
+            }
+            out.push_str("</ul>\n");
+        }
+        out.push_str("</section>\n");
+    }
+}
+
+fn check_summary(checked: &Checked) -> String {
+    let equal_to = |value| checked.results.iter().filter(|result| result.value == value).count();
+    let [holding, broken, open] =
+        [Value::Boolean(true), Value::Boolean(false), Value::Undecided].map(equal_to);
+    let (verdicts, all) = (holding + broken + open, checked.results.len());
+    if all == 0 {
+        return "No property was given, so nothing could fail.".into();
+    } else if verdicts == 0 {
+        return "Only numbers were asked for, so nothing could fail. A threshold, as in P>=0.9 [ … ], \
+                gives a verdict."
+            .into();
+    }
+    let parts = [(holding, "true"), (broken, "false"), (open, "undecided")];
+    let parts = parts.iter().filter(|(n, _)| *n > 0).map(|(n, word)| format!("{} {word}", count(*n)));
+    let mut text = format!("{}: {}.", counted(verdicts, "verdict"), parts.collect::<Vec<_>>().join(", "));
+    if all > verdicts {
+        put!(&mut text, " {} with no threshold could not fail.", counted(all - verdicts, "number"));
+    }
+    text
+}
+
+fn summary(compared: &Compared) -> String {
+    let with = |outcome| {
+        let outcomes =
+            compared.results.iter().map(|result| Outcome::of_comparison(result, compared.tolerance));
+        outcomes.filter(|&other| other == outcome).count()
+    };
+    let [passed, failed, unjudged] = [Outcome::Passed, Outcome::Failed, Outcome::Unjudged].map(with);
+    let (judged, mut sentences) = (passed + failed, Vec::new());
+    if judged > 0 {
+        let noun = if compared.tolerance.is_some() { "result" } else { "verdict" };
+        let verb = if passed == 1 || judged == 1 { "agrees" } else { "agree" };
+        let within = compared.tolerance.map(|t| format!(" within the tolerance {t}")).unwrap_or_default();
+        let share = format!("{} of {}", count(passed), counted(judged, noun));
+        sentences.push(format!("{share} {verb} with the reference{within}."));
+    }
+    if judged == 0 && compared.max_distance.is_none() {
+        sentences.push(match unjudged {
+            0 => "No property and no --max-distance was given, so nothing could fail.".into(),
+            _ => "No --tolerance and no --max-distance was given, so nothing could fail.".into(),
+        });
+    } else if unjudged > 0 {
+        sentences.push(format!("No tolerance was given, so {} could not fail.", counted(unjudged, "number")));
+    }
+    let side = if compared.near_enough() { "within" } else { "above" };
+    let limit = compared.max_distance.map(|limit| format!(", {side} the limit {limit}")).unwrap_or_default();
+    sentences.push(match compared.distance {
+        Some(distance) => format!("The distance between the models is {}{limit}.", number(distance, GLANCE)),
+        None => "The distance between the models could not be measured.".into(),
+    });
+    sentences.join(" ")
+}

@@ -1,0 +1,74 @@
+//! Phrases that the terminal and the reports share. They are plain text, not yet escaped.
+
+use crate::{Confidence, DataSize, ModelSize, Value, number};
+
+/// Significant digits where values are only compared by eye.
+pub const GLANCE: usize = 4;
+
+/// `1,234,567`
+pub fn count(n: impl TryInto<u64>) -> String {
+    let digits = n.try_into().unwrap_or(u64::MAX).to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// `1 state`, `2 states`
+pub fn counted(n: impl TryInto<u64>, noun: &str) -> String {
+    let n = count(n);
+    format!("{n} {noun}{}", if n == "1" { "" } else { "s" })
+}
+
+/// `12.5%`
+pub fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+/// `MDP with 3 states, 4 choices, 7 transitions`
+pub fn model(size: &ModelSize) -> String {
+    let (states, transitions) = (counted(size.states, "state"), counted(size.transitions, "transition"));
+    let as_mdp = format!("{states}, {}, {transitions}", counted(size.choices, "choice"));
+    let text = match size.mealy_states.zip(size.mealy_transitions) {
+        Some((own, edges)) => format!(
+            "Mealy machine with {}, {} (as an MDP {as_mdp})",
+            counted(own, "state"),
+            counted(edges, "transition")
+        ),
+        None if size.kind == "chain" => format!("Markov chain with {states}, {transitions}"),
+        None => format!("MDP with {as_mdp}"),
+    };
+    if size.truncated { text + ", explored only up to the targets" } else { text }
+}
+
+/// `10 traces, 90 steps, 2 inputs, 5 outputs`
+pub fn data(size: &DataSize) -> String {
+    let counts =
+        [(size.traces, "trace"), (size.steps, "step"), (size.inputs, "input"), (size.outputs, "output")];
+    let mut text = counts.map(|(n, noun)| counted(n, noun)).join(", ");
+    text.extend(size.form.iter().map(|form| format!(" ({form})")));
+    text.extend(
+        (size.skipped_rows > 0).then(|| format!("; skipped {}", counted(size.skipped_rows, "bad row"))),
+    );
+    text
+}
+
+/// A property as a property file has it.
+pub fn property(name: &Option<String>, text: &str) -> String {
+    name.as_ref().map_or(text.into(), |name| format!("\"{name}\": {text}"))
+}
+
+/// `[0.05, 0.07]`
+pub fn interval(confidence: &Confidence) -> String {
+    Value::Range(confidence.lower, confidence.upper).show(GLANCE)
+}
+
+/// `95% interval`
+pub fn level(confidence: &Confidence) -> String {
+    format!("{}% interval", number(100.0 * confidence.level, 8))
+}
+
+/// `learned − reference` with its sign, if both are numbers.
+pub fn difference(learned: Value, reference: Value) -> Option<String> {
+    let (Value::Number(ours), Value::Number(theirs)) = (learned, reference) else { return None };
+    let sign = if ours > theirs { "+" } else { "" };
+    Some(if ours == theirs { "0".into() } else { format!("{sign}{}", number(ours - theirs, 2)) })
+}
