@@ -56,6 +56,8 @@ fn json_values_are_symbols() {
     check(
         &no_flags(),
         &[
+            (r#"{"start":1772359200,"output":"a","steps":[["x","b"]]}"#, "a x>b"),
+            (r#"[{"run":1,"obs":"a","data":[1]},{"run":1,"act":"x","obs":"b"}]"#, "a x>b"),
             ("[0,[1,true],[0,2.5]]", "0 1>true 0>2.5"),
             ("[[\"a\",\"x\"],[\"b\",\"y\"]]\n[[\"b\",\"y\"]]\n", "a>x b>y | b>y"),
             (r#"{"run":1,"act":"a","obs":{"y":2,"x":true}}"#, "a>x=true__y=2"),
@@ -87,6 +89,7 @@ fn columns_show_the_kind_and_the_propositions() {
             ("id,symb,eval\n7,push,hot\n8,wait,idle\n7,wait,idle\n", "push>hot wait>idle | wait>idle"),
             ("id,symb:a,symb:b,eval:v,eval:u,attr/d:w\n7,p,q,1,2,0.5\n", "p__q>u=2__v=1"),
             ("id,type,symb\n7,0,a\n7,0,b\n", "a b"),
+            ("obs,action\na,x\nb,\nc,\na,y\nd,\n", "a x>b | c | a y>d"),
             ("run,time,state\n1,0,a\n1,1,b\n", "a b"),
             ("run,input,out_b,out_a\n1,,TRUE,3\n1,go,False,\n", "out_a=3__out_b=true go>out_b=false"),
         ],
@@ -185,5 +188,6 @@ fn skipping_never_makes_up_a_step() {
         damaged += reading.skipped.min(1);
     }
     assert_eq!(damaged, 1500);
+    check(&skipping(), &[("obs,action\na,x\nb,y\n,x\nb,\na,y\nd,\na,x\nb,\n", "a x>b | a y>d | a x>b")]);
     check(&skipping(), &[("run,input,output\n1,,a\n2,,a\n1,x,\n2,x,b\n1,y,c\n2,y,c\n", "a | a x>b y>c")]);
 }

@@ -30,6 +30,9 @@ pub(super) fn store_runs(mut runs: Runs, store: &mut Store) -> Result<(), Fault>
     let Some(first) = runs.runs.first() else { return Ok(()) };
     let line = first.line;
     store.file.clone_from(&runs.files[first.file]);
+    if runs.runs.len() == 1 && first.id.is_none() {
+        store.warn("one run", line, || "there is no run column, so all events are read as one trace".into());
+    }
     let alignment = choose(&runs, store).map_err(|fault| runs.hinted(fault).at(line))?;
     for mut run in std::mem::take(&mut runs.runs) {
         store.file.clone_from(&runs.files[run.file]);

@@ -91,11 +91,11 @@ impl Header {
         rows.filter(|row| *row != self.names).collect()
     }
 
+    /// Whether most rows have a likely width. Only spaces cannot mark an empty last field.
     fn fits(&self, below: &[Vec<Cow<str>>]) -> bool {
-        let fitting = below.iter().filter(|row| (2..=self.names.len()).contains(&row.len()));
-        let exact = below.iter().filter(|row| row.len() == self.names.len());
-        2 * if self.delimiter == Delimiter::SPACE { exact.count() } else { fitting.count() }
-            >= below.len().max(1)
+        let least = if self.delimiter == Delimiter::SPACE { self.names.len() } else { 1 };
+        let fitting = below.iter().filter(|row| (least..=self.names.len()).contains(&row.len()));
+        fitting.clone().any(|row| row.len() > 1) && 2 * fitting.count() >= below.len()
     }
 
     /// Whether the names are only symbols, such as `run` and `result`, that other traces have too.

@@ -56,7 +56,9 @@ pub(super) struct Runs {
     /// The rows left out because an earlier one of their run was.
     pub dropped: u64,
     by_id: FxHashMap<Box<str>, usize>,
+    /// In a log without run ids: the open run, and whether runs have a last row without an input.
     unnamed: Option<usize>,
+    has_end_rows: bool,
     /// Counts files and repeated headers, after which ids may be used anew.
     section: u32,
     /// When each loss came, by the count of events.
@@ -88,6 +90,7 @@ impl Runs {
 
     pub fn begin_file(&mut self, name: &str) {
         self.files.push(name.into());
+        self.has_end_rows = false;
         self.lost_runs.retain(|_, clock| *clock != u64::MAX);
         self.lost_prefixes.values_mut().for_each(|clock| *clock = self.clock.min(*clock));
         self.begin_section();
@@ -149,7 +152,16 @@ impl Runs {
         self.clock += 1;
         let run = &mut self.runs[index];
         (run.section, run.clock, run.is_cut) = (self.section, self.clock, run.is_cut || is_lost);
-        if run.is_cut {
+        let is_cut = run.is_cut;
+        // Where inputs follow their outputs, a row without one ends its run, even as its only row.
+        if run.id.is_none()
+            && event.input.is_empty()
+            && event.has_input_column
+            && (self.has_end_rows || !run.has_start)
+        {
+            (self.has_end_rows, self.unnamed) = (true, None);
+        }
+        if is_cut {
             self.dropped += 1;
             return Ok(());
         }
@@ -178,7 +190,7 @@ impl Runs {
         let run = &self.runs[index];
         let Some(id) = &event.run else {
             let like_first = run.letters.first().is_none_or(|&first| names(store, first).0 == event.input);
-            let restarts = event.has_input_column && self.is_start(event) && (run.is_cut || like_first);
+            let restarts = event.has_input_column && self.is_start(event) && like_first;
             return (run.end_line.is_none() && !restarts).then_some(index);
         };
         if run.section == self.section {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::error::{Fault, quote, quote_all};
-use super::names::{self, Role};
+use super::names::{self, Rank, Role};
 use super::objects::Objects;
 use super::options::ReadOptions;
 use super::store::Store;
@@ -14,8 +14,7 @@ use crate::SystemKind;
 /// Keys whose value holds the traces, one trace or the events.
 const CONTAINERS: &str = "traces trace runs run episodes steps events data records rows log logs sequence \
                           sequences trajectory trajectories transitions items results symbols samples sessions";
-const INITIAL: &str =
-    "initial init start first initialoutput initialobservation initialobs initialstate firstoutput";
+const INITIAL: &str = "initial init initialoutput initialobservation initialobs initialstate firstoutput";
 const MAX_DEPTH: u32 = 8;
 
 pub(super) struct Shapes<'a, 'b> {
@@ -223,7 +222,16 @@ impl<'a, 'b> Shapes<'a, 'b> {
             return Ok(false);
         }
         let run = scalar(Role::Run).map(Value::symbol).transpose()?;
-        let initial = find(INITIAL, |value| value.is_scalar() && !value.0.contains(':'));
+        let is_output = |key: &str| names::role(key) == Some((Role::Output, Rank::Sure));
+        let output =
+            members.iter().find(|(key, value)| value.is_scalar() && is_output(key)).map(|&(_, value)| value);
+        if output.is_some() && find("steps", |value| value.is_list()).is_none() {
+            return Ok(false);
+        }
+        // `start` may as well be a time.
+        let is_word = |value: Value| value.0.starts_with('"') && !value.0[1..].starts_with(char::is_numeric);
+        let initial =
+            find(INITIAL, |value| value.is_scalar()).or(output).or_else(|| find("start first", is_word));
         let initial = initial.map(Value::symbol).transpose()?.filter(|initial| !initial.is_empty());
         let inner =
             Context { run: run.as_deref(), initial: initial.as_deref(), depth: context.depth + 1, ..context };
