@@ -35,6 +35,7 @@ fn every_json_shape_gives_the_same_traces() {
         r#"[⏎ [⏎  "idle", "start",⏎  "hot", "stop", "idle"⏎ ],⏎ ["idle", "stop", "idle"]⏎]⏎"#,
         r#"['idle', ('start', 'hot'), ('stop', 'idle')]⏎['idle', ('stop', 'idle')]"#,
         r#"{"name":"x","traces":[["idle","start","hot","stop","idle"],["idle","stop","idle"]]}"#,
+        r#"["idle","start/hot","stop/idle"]⏎["idle","stop/idle"]"#,
         r#"{"r1":["idle","start","hot","stop","idle"],"r2":["idle","stop","idle"]}"#,
         r#"{"id":1,"trace":["idle","start","hot","stop","idle"]}⏎{"id":2,"trace":["idle","stop","idle"]}"#,
         r#"{"initial":"idle","steps":[["start","hot"],["stop","idle"]]}⏎{"initial":"idle","steps":[["stop","idle"]]}"#,

@@ -20,6 +20,7 @@ fn every_form_gives_the_same_traces() {
         "idle start/hot stop/idle\nidle stop/idle\n",
         "\"idle\",\"start\",\"hot\",\"stop\",\"idle\"\n\"idle\",\"stop\",\"idle\",\"\",\"\"\n",
         "```\nidle,start,hot,stop,idle\nidle,stop,idle\n```\n",
+        "[idle, start, hot, stop, idle]\n[idle, stop, idle]\n",
         "sep=;\nidle;start;hot;stop;idle\nidle;stop;idle\n",
         "\u{FEFF}idle,start,hot,stop,idle\n\u{FEFF}idle,stop,idle\n",
         "Heater test log,,,,\n,,,,\nidle,start,hot,stop,idle\nidle,stop,idle,,\n",
@@ -50,6 +51,7 @@ fn names_may_hold_other_delimiters() {
             ("a,\"b,\"\"c\"\"\",\"d\ne\"\n", "a b,\"c\">d\ne"),
             ("1,5\tup\t2,5\n", "1,5 up>2,5"),
             ("idle,run,result\nidle,run,idle\n", "idle run>result | idle run>idle"),
+            ("0,1,2,3,4\n0,1,0,1,2\n", "0 1>0 1>2"),
             ("a,x,b\nc,y,d\n", "a x>b | c y>d"),
             ("0,1,2\n0,1,1\n", "0 1>2 | 0 1>1"),
         ],
@@ -133,6 +135,7 @@ fn likely_mistakes_are_warned_of() {
         &("Values,,\n".to_owned() + &"a,x,b\n".repeat(5)),
         "a:1: \"Values,,\" is taken as a title",
     );
+    warns(&no_flags(), "a -> x -> b\n", "punctuation");
     warns(&no_flags(), "a,b,a,a,b\n", "--kind chain");
     warns(&kind(SystemKind::Chain), &"a,x,b,y,a\n".repeat(10), "--kind mdp");
     warns(&kind(SystemKind::Mealy), &(0..10).map(|n| format!("r{n},a,x,b\n")).collect::<String>(), "run ids");

@@ -31,6 +31,8 @@ pub(super) struct Layout {
     pub cell: Option<Delimiter>,
     /// A word such as `NA` that fills up short rows.
     pub padding: Option<&'static str>,
+    /// Whether each row stands in square brackets, as programs print lists.
+    pub bracketed: bool,
     /// How the first traces with steps begin.
     pub first_symbols: FxHashSet<String>,
     /// Whether every row is a trace, whatever it looks like.
@@ -61,6 +63,7 @@ impl Layout {
             has_id: false,
             cell: None,
             padding: None,
+            bracketed: false,
             first_symbols: FxHashSet::default(),
             exact: false,
         }
@@ -75,7 +78,9 @@ impl Layout {
     ) -> Result<Self, Fault> {
         let mut layout = Self::plain(options.kind);
         let Some(first) = lines.first() else { return Ok(layout) };
-        let texts: Vec<&str> = lines.iter().map(|line| line.text).collect();
+        let inner: Option<Vec<&str>> = lines.iter().map(|line| unbracket(line.text)).collect();
+        layout.bracketed = inner.is_some();
+        let texts = inner.unwrap_or_else(|| lines.iter().map(|line| line.text).collect());
         let found = match delimiter {
             Some(_) => delimiter,
             None => delimiter::detect(&texts, options.kind).map_err(|fault| fault.at(first.number))?,
@@ -140,14 +145,14 @@ impl Layout {
                 break;
             }
             let later: FxHashSet<&str> = rest.iter().copied().flatten().map(|field| &**field).collect();
-            let foreign = row.iter().all(|field| field.is_empty() || !later.contains(&**field));
-            if self.is_header(row, &lines[index + 1..], foreign) {
+            let novel = row.iter().filter(|field| field.is_empty() || !later.contains(&***field)).count();
+            if self.is_header(row, &lines[index + 1..], novel) {
                 self.has_id = row.len() > 1 && (row[0].is_empty() || names::is_row_name(&row[0]));
                 self.header = Some(line.text.trim_end().into());
                 return Ok(index + 1);
             }
             let recurs = rest.len() < rows.len() - index - 1;
-            if !foreign || recurs || options.format.is_some() {
+            if novel < row.len() || recurs || options.format.is_some() {
                 break;
             }
             let set_apart = lines[index + 1].number > line.number + 1;
@@ -193,16 +198,18 @@ impl Layout {
         }
     }
 
-    fn is_header(&self, row: &Row, below: &[Line], foreign: bool) -> bool {
+    /// `novel` is the number of fields that are empty or occur in no later row.
+    fn is_header(&self, row: &Row, below: &[Line], novel: usize) -> bool {
         let Some(first) = row.first() else { return false };
+        let foreign = novel == row.len();
         let columns = &row[usize::from(first.is_empty() || names::is_row_name(first))..];
         // pandas numbers the columns, and pads every row to their number.
         let numbered =
             !columns.is_empty() && columns.iter().zip(0..).all(|(name, n): (_, u32)| *name == n.to_string());
         if numbered && row.len() > 1 {
             let full = below.iter().all(|line| texts(line.text, self.delimiter).len() == row.len());
-            let padded = below.iter().any(|line| line.text.ends_with(self.delimiter.0));
-            return full && (foreign || padded || columns.len() < row.len());
+            let padded = below.iter().any(|line| unpadded(line.text, self.delimiter).len() < row.len());
+            return full && (foreign || novel > 1 || padded || columns.len() < row.len());
         }
         let is_word = |name: &Cow<str>| {
             names::is_position(name) || names::role(name).is_some_and(|(role, _)| role != Role::Time)
@@ -249,6 +256,11 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+/// What stands between the brackets, if `row` is one flat list.
+pub(super) fn unbracket(row: &str) -> Option<&str> {
+    row.trim().strip_prefix('[')?.strip_suffix(']').filter(|inner| !inner.contains(['[', ']']))
 }
 
 /// The word with which R, NumPy or a database has filled all rows to one length.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::error::{Fault, quote};
 use super::fields::{Delimiter, Field, Fields, ends_in_quotes, unpadded};
 use super::input::{Input, is_blank, is_comment};
-use super::layout::{Layout, Steps};
+use super::layout::{Layout, Steps, unbracket};
 use super::store::Store;
 use super::symbols::Assembly;
 use crate::SystemKind;
@@ -45,10 +45,15 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    fn row(&mut self, line: Line, store: &mut Store) -> Result<(), Fault> {
+    fn row(&mut self, mut line: Line, store: &mut Store) -> Result<(), Fault> {
         let layout = self.layout;
         if layout.header.as_ref().is_some_and(|header| header == line.text.trim_end()) {
             return Ok(());
+        }
+        if layout.bracketed {
+            let text = unbracket(line.text)
+                .ok_or_else(|| Fault::row("the trace is not in brackets, as the first ones are"))?;
+            line = Line { text, end: "\n", ..line };
         }
         let padded = line.text.ends_with(layout.delimiter.0) && layout.delimiter != Delimiter::SPACE;
         if line.end.is_empty() {

@@ -135,7 +135,14 @@ impl<'a, 'b> Shapes<'a, 'b> {
             return self.each(list.items(), Context { run: None, ..context });
         }
         let in_pairs = if first.is_list() { !is_word_list } else { second.is_some_and(Value::is_list) };
-        let starts_with_step = in_pairs && first.is_list() && context.initial.is_none();
+        let has_slash = |item: Value| item.is_scalar() && item.0.matches('/').count() == 1;
+        let may_be_slashed = self.options.format.is_none() && self.options.kind != Some(SystemKind::Chain);
+        let slashed = may_be_slashed
+            && has_slash(second.unwrap_or(first))
+            && list.items().skip(1).all(|item| item.is_ok_and(has_slash))
+            && (second.is_some() || self.store.kind == Some(SystemKind::Mealy));
+        let starts_with_step =
+            context.initial.is_none() && if slashed { has_slash(first) } else { in_pairs && first.is_list() };
         self.begin_trace(if starts_with_step { SystemKind::Mealy } else { SystemKind::Mdp }, context)?;
         let mut has_ended = false;
         for (index, item) in list.items().enumerate() {
@@ -151,17 +158,23 @@ impl<'a, 'b> Shapes<'a, 'b> {
                 symbol if in_pairs && index > 0 => {
                     return Err(Fault::row(format!("{} should be a step: [input, output]", quote(&symbol))));
                 }
-                symbol => self.symbol(&symbol, index, line)?,
+                symbol => self.symbol(&symbol, slashed, line)?,
             }
         }
         self.trace.end(line, context.run, self.store)
     }
 
-    fn symbol(&mut self, symbol: &str, index: usize, line: u64) -> Result<(), Fault> {
-        if symbol.contains('/') && index == 1 {
-            self.store.warn("slash", line, || {
-                format!("{} is one symbol; a step is [input, output]", quote(symbol))
-            });
+    /// Adds a symbol, or with `slashed` an `input/output` step.
+    fn symbol(&mut self, symbol: &str, slashed: bool, line: u64) -> Result<(), Fault> {
+        if let Some((input, output)) = symbol.split_once('/').filter(|_| slashed) {
+            let text =
+                || format!("{} is taken as input/output; with --format json it is one symbol", quote(symbol));
+            self.store.warn("slash", line, text);
+            return self.trace.pair(input, output, self.store);
+        }
+        if !self.trace.has_begun() && symbol.matches(',').count() > 1 && !symbol.contains(['[', '(']) {
+            self.store
+                .warn("commas", line, || format!("{} is taken as one output, not as a trace", quote(symbol)));
         }
         self.trace.symbol(symbol, self.store)
     }

@@ -17,6 +17,12 @@ pub(super) fn of(traces: &Traces, origins: &Origins, kind_is_known: bool) -> Vec
         if let Some(name) = names.iter().find(|name| name.contains(char::is_control)) {
             warnings.push(format!("the {what} include {}, which holds a control character", quote(name)));
         }
+        if let Some(name) = names.iter().find(|name| has_stray_marks(name)) {
+            warnings.push(format!(
+                "the {what} include {}, whose punctuation is taken as part of the name",
+                quote(name)
+            ));
+        }
         let missing: Vec<_> = names.iter().filter(|name| is_missing_value(name)).collect();
         if !missing.is_empty() {
             warnings
@@ -41,6 +47,13 @@ fn stray_row(traces: &Traces, origins: &Origins) -> Option<String> {
     let index = traces.iter().position(|trace| !shown[trace.first_output as usize])?;
     let name = quote(&traces.outputs()[traces.get(index).first_output as usize]);
     Some(format!("{}: {name} is read as a trace without steps, but occurs in no other", origins.get(index)))
+}
+
+/// Whether `name` looks like a piece of a notation that is not read, such as `(a,b)` or `a -> b`.
+fn has_stray_marks(name: &str) -> bool {
+    let unbalanced = name.matches(['(', '[', '{']).count() != name.matches([')', ']', '}']).count();
+    let quoted = name.starts_with(['\'', '“', '„']) && name.ends_with(['\'', '”', '“']);
+    unbalanced || quoted || matches!(name, "->" | "-->" | "=>" | "→" | "/")
 }
 
 fn is_missing_value(name: &str) -> bool {
