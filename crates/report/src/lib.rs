@@ -1,6 +1,8 @@
 //! Finished results, and their forms for people and machines. Nothing here computes a result.
 
 mod cases;
+mod chart;
+mod graph;
 mod html;
 mod junit;
 mod markup;

@@ -72,3 +72,9 @@ pub fn difference(learned: Value, reference: Value) -> Option<String> {
     let sign = if ours > theirs { "+" } else { "" };
     Some(if ours == theirs { "0".into() } else { format!("{sign}{}", number(ours - theirs, 2)) })
 }
+
+/// As [`number`], but with more digits where fewer would turn "almost surely" into "surely".
+pub fn glance(value: f64, digits: usize) -> String {
+    let mut shown = (digits..17).map(|digits| number(value, digits));
+    shown.find(|text| text != "1" || value >= 1.0).unwrap_or_else(|| value.to_string())
+}

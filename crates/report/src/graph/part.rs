@@ -1,0 +1,132 @@
+//! Choosing the states and arrows to draw, in time that depends only on the rows of those states.
+
+use std::collections::{BTreeMap, BinaryHeap};
+
+use crate::Drawing;
+
+/// A model with up to this many states is drawn whole.
+const WHOLE: usize = 36;
+/// The states drawn of a larger model.
+const STATES: usize = 20;
+/// The time of the layout grows steeply with the arrows, and so does the tangle.
+const ARROWS: usize = 80;
+/// Arrows that the scheduler does not take only fill the picture up to this many.
+const ARROWS_BESIDE_SCHEDULER: usize = 48;
+
+/// What is drawn of a model.
+pub struct Part {
+    /// In the order in which they were found.
+    pub states: Vec<usize>,
+    pub arrows: Vec<Arrow>,
+    /// The arrows between `states` that there was no room for.
+    pub omitted: usize,
+}
+
+/// All transitions from one state to another.
+pub struct Arrow {
+    /// Indices into [`Part::states`].
+    pub from: usize,
+    pub to: usize,
+    /// As (choice, probability): the scheduler's first, then the likelier.
+    pub branches: Vec<(usize, f64)>,
+    pub scheduled: bool,
+}
+
+impl Drawing<'_> {
+    pub(super) fn takes(&self, choice: usize) -> bool {
+        self.scheduler.as_ref().is_some_and(|(_, choices)| choices.binary_search(&choice).is_ok())
+    }
+
+    pub(super) fn visits_of(&self, state: usize) -> f64 {
+        self.visits.get(state).copied().filter(|&visits| visits > 0.0).unwrap_or(0.0)
+    }
+
+    /// The choices of `state`, without the loop that stands in for none.
+    pub(super) fn choices(&self, state: usize) -> std::ops::Range<usize> {
+        if self.model.deadlocks()[state] { 0..0 } else { self.model.mdp().choices(state) }
+    }
+}
+
+impl Part {
+    pub fn of(drawing: &Drawing) -> Self {
+        let (states, parents) = grow(drawing);
+        let mut arrows = arrows_between(drawing, &states);
+        // The arrows by which states were found always stay, to keep the picture connected.
+        let found_by = |arrow: &Arrow| parents[arrow.to] == Some(arrow.from);
+        let flow = |arrow: &Arrow| drawing.visits_of(states[arrow.from]) * arrow.branches[0].1;
+        arrows.sort_by(|a, b| {
+            (found_by(b), b.scheduled).cmp(&(found_by(a), a.scheduled)).then(flow(b).total_cmp(&flow(a)))
+        });
+        let needed = arrows.iter().filter(|arrow| found_by(arrow) || arrow.scheduled).count();
+        let room =
+            if drawing.scheduler.is_some() { needed.clamp(ARROWS_BESIDE_SCHEDULER, ARROWS) } else { ARROWS };
+        let omitted = arrows.len().saturating_sub(room);
+        arrows.truncate(room);
+        Self { states, arrows, omitted }
+    }
+}
+
+/// A state next to those drawn. The greatest is drawn next.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    scheduled: bool,
+    /// The bits of non-negative numbers are ordered as the numbers are.
+    visits: u32,
+    flow: u32,
+    state: std::cmp::Reverse<usize>,
+    parent: Option<usize>,
+}
+
+/// Grows from the most visited initial state, always by the most visited successor, along the
+/// scheduler's choices first. Returns the states, and the index of the one that led to each.
+fn grow(drawing: &Drawing) -> (Vec<usize>, Vec<Option<usize>>) {
+    let (model, mdp) = (drawing.model, drawing.model.mdp());
+    let whole = mdp.state_count() <= WHOLE;
+    let candidate = |state, parent, scheduled, flow: f64| Candidate {
+        scheduled,
+        visits: (drawing.visits_of(state) as f32).to_bits(),
+        flow: (flow as f32).to_bits(),
+        state: std::cmp::Reverse(state),
+        parent,
+    };
+    let start = model.initial().iter().map(|&state| candidate(state as usize, None, false, 0.0)).max();
+    let mut frontier = BinaryHeap::from_iter(start);
+    let (mut states, mut parents) = (Vec::new(), Vec::new());
+    while states.len() < if whole { mdp.state_count() } else { STATES } {
+        let unconnected = || (0..mdp.state_count()).find(|state| !states.contains(state)).filter(|_| whole);
+        let next = frontier.pop().map(|next| (next.state.0, next.parent));
+        let Some((state, parent)) = next.or_else(|| Some((unconnected()?, None))) else { break };
+        if states.contains(&state) {
+            continue;
+        }
+        for choice in drawing.choices(state) {
+            let (here, scheduled, visits) =
+                (Some(states.len()), drawing.takes(choice), drawing.visits_of(state));
+            frontier.extend(
+                mdp.distribution(choice).map(|(target, p)| candidate(target, here, scheduled, visits * p)),
+            );
+        }
+        states.push(state);
+        parents.push(parent);
+    }
+    (states, parents)
+}
+
+fn arrows_between(drawing: &Drawing, states: &[usize]) -> Vec<Arrow> {
+    let index: BTreeMap<_, _> = states.iter().copied().zip(0..).collect();
+    let mut merged = BTreeMap::<_, Vec<_>>::new();
+    for (from, &state) in states.iter().enumerate() {
+        for choice in drawing.choices(state) {
+            for (target, probability) in drawing.model.mdp().distribution(choice) {
+                if let Some(&to) = index.get(&target) {
+                    merged.entry((from, to)).or_default().push((choice, probability));
+                }
+            }
+        }
+    }
+    let arrow = |((from, to), mut branches): (_, Vec<(usize, f64)>)| {
+        branches.sort_by(|a, b| drawing.takes(b.0).cmp(&drawing.takes(a.0)).then(b.1.total_cmp(&a.1)));
+        Arrow { from, to, scheduled: drawing.takes(branches[0].0), branches }
+    };
+    merged.into_iter().map(arrow).collect()
+}

@@ -1,0 +1,188 @@
+//! Lays a part of a model out, and draws it as SVG.
+
+use graphlay::{
+    CycleStrategy, Direction, Edge, Effort, GraphBuilder, Layout, LayoutError, LayoutOptions, Point, Rect,
+    Size,
+};
+use unicode_width::UnicodeWidthStr;
+
+use super::labels;
+use super::part::Part;
+use crate::Drawing;
+use crate::markup::{Text, put, shortened};
+
+/// The width of a character and the height of a line, in the style sheet's monospaced font.
+const LETTER: f64 = 6.7;
+const LINE: f64 = 14.0;
+/// The width that the page has for the picture.
+const PAGE: f64 = 1000.0;
+/// A picture that would have to shrink further scrolls instead.
+const SMALLEST: f64 = 0.68;
+const MARGIN: f64 = 8.0;
+const CORNER: f64 = 9.0;
+
+pub fn svg(drawing: &Drawing, part: &Part) -> Result<String, LayoutError> {
+    let boxes: Vec<_> = part.states.iter().map(|&state| StateBox::new(drawing, state)).collect();
+    let labels: Vec<_> = part
+        .arrows
+        .iter()
+        .map(|arrow| labels::arrow_lines(drawing, part.states[arrow.from], arrow))
+        .collect();
+    let (layout, bounds) = lay_out(part, &boxes, &labels)?;
+    let (x, y) = (bounds.min.x - MARGIN, bounds.min.y - MARGIN);
+    let (width, height) = (bounds.width() + 2.0 * MARGIN, bounds.height() + 2.0 * MARGIN);
+
+    let mut svg = String::new();
+    let out = &mut svg;
+    put!(out, "<svg xmlns=\"http://www.w3.org/2000/svg\" id=\"graph\" role=\"img\" aria-label=\"The model\"");
+    put!(
+        out,
+        " viewBox=\"{x:.0} {y:.0} {width:.0} {height:.0}\" width=\"{width:.0}\" height=\"{height:.0}\""
+    );
+    put!(out, " style=\"min-width:{:.0}px\">\n", width * SMALLEST);
+    // The scheduler's arrows go on top.
+    for scheduled in [false, true] {
+        let routes = part.arrows.iter().zip(&layout.edges);
+        for (arrow, route) in routes.filter(|(arrow, _)| arrow.scheduled == scheduled) {
+            let class = match drawing.scheduler {
+                Some(_) if scheduled => "arrow taken",
+                Some(_) => "arrow aside",
+                None => "arrow",
+            };
+            let tip = labels::arrow_tip(drawing.model, [arrow.from, arrow.to].map(|i| part.states[i]), arrow);
+            put!(out, "<g class=\"{class}\"><title>{}</title>", Text(&tip));
+            write_route(out, &route.points);
+            out.push_str("</g>\n");
+        }
+    }
+    for ((arrow, route), lines) in part.arrows.iter().zip(&layout.edges).zip(&labels) {
+        if let Some(centre) = route.label_anchor {
+            put!(out, "<g class=\"label{}\">", if arrow.scheduled { " taken" } else { "" });
+            write_box(out, centre, extent(lines.iter()), lines.iter().map(|line| ("", line)));
+        }
+    }
+    for (state, place) in boxes.iter().zip(&layout.nodes) {
+        put!(out, "<g class=\"{}\"><title>{}</title>", state.class, Text(&state.tip));
+        write_box(out, place.center, place.size, state.lines.iter().map(|(class, line)| (*class, line)));
+    }
+    Ok(svg + "</svg>")
+}
+
+struct StateBox {
+    class: String,
+    tip: String,
+    /// Each with its class.
+    lines: Vec<(&'static str, String)>,
+}
+
+impl StateBox {
+    fn new(drawing: &Drawing, state: usize) -> Self {
+        let model = drawing.model;
+        let marks = [
+            (model.initial().binary_search(&(state as u32)).is_ok(), "initial"),
+            (model.unexplored()[state], "unexplored"),
+            (model.deadlocks()[state] && !model.unexplored()[state], "absorbing"),
+        ];
+        let marks: String =
+            marks.iter().filter(|(holds, _)| *holds).map(|(_, mark)| format!(" {mark}")).collect();
+        let reached = drawing.scheduler.is_some() && drawing.visits_of(state) > 0.0;
+        let mut lines = vec![("number", format!("{state}{marks}"))];
+        lines.extend(labels::state_lines(model, state).into_iter().map(|line| ("", line)));
+        lines.extend(labels::decision(drawing, state).map(|line| ("decision", line)));
+        Self {
+            class: format!("state{marks}{}", if reached { " reached" } else { "" }),
+            tip: shortened(&format!("state {state}: {}", model.state_name(state)), 400),
+            lines,
+        }
+    }
+}
+
+fn extent<'a>(lines: impl Iterator<Item = &'a String> + Clone) -> Size {
+    let widest = lines.clone().map(|line| line.width()).max().unwrap_or(0);
+    Size::new(LETTER * widest as f64 + 4.0, LINE * lines.count() as f64)
+}
+
+/// The layout, downwards or to the right, whichever suits the page better; and its bounds.
+fn lay_out(part: &Part, boxes: &[StateBox], labels: &[Vec<String>]) -> Result<(Layout, Rect), LayoutError> {
+    let mut builder = GraphBuilder::new();
+    let sizes = boxes.iter().map(|state| extent(state.lines.iter().map(|(_, line)| line)));
+    let nodes: Vec<_> = sizes
+        .map(|size| builder.add_box(Size::new(size.width.max(34.0) + 12.0, size.height + 10.0)))
+        .collect();
+    for (arrow, lines) in part.arrows.iter().zip(labels) {
+        builder.add_edge(Edge {
+            weight: if arrow.scheduled { 4.0 } else { 1.0 },
+            thickness: 1.0,
+            label_size: (!lines.is_empty()).then(|| extent(lines.iter())),
+            ..Edge::new(nodes[arrow.from], nodes[arrow.to])
+        });
+    }
+    let graph = builder.build();
+    let attempt = |direction| {
+        let layout = graphlay::layout(&graph, &options(direction))?;
+        let anchors = layout.edges.iter().zip(labels);
+        let labels = anchors
+            .filter_map(|(route, lines)| Some(Rect::from_center(route.label_anchor?, extent(lines.iter()))));
+        let bounds = labels.fold(layout.bounds, Rect::union);
+        Ok((layout, bounds))
+    };
+    // Too wide is worse than too tall: pages scroll downwards.
+    let cost = |bounds: &Rect| bounds.height() + 3.0 * (bounds.width() - PAGE).max(0.0);
+    let (down, right) = (attempt(Direction::TopBottom)?, attempt(Direction::LeftRight)?);
+    Ok(if cost(&down.1) <= cost(&right.1) { down } else { right })
+}
+
+fn options(direction: Direction) -> LayoutOptions {
+    let mut options = LayoutOptions { direction, effort: Effort::Fast, ..LayoutOptions::layered_default() };
+    options.cycles.strategy = CycleStrategy::FollowFlow;
+    let spacing = &mut options.spacing;
+    (spacing.layer_gap, spacing.node_gap, spacing.dummy_gap) = (36.0, 18.0, 12.0);
+    (spacing.port_gap, spacing.port_stroke_clear, spacing.isolated_gap) = (11.0, 9.0, 18.0);
+    spacing.isolated_max_columns = 6;
+    options
+}
+
+/// Finishes a group with a box of centred lines.
+fn write_box<'a>(
+    out: &mut String,
+    Point { x, y }: Point,
+    Size { width, height }: Size,
+    lines: impl ExactSizeIterator<Item = (&'static str, &'a String)>,
+) {
+    let (left, top) = (x - width / 2.0, y - height / 2.0);
+    put!(out, "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"6\"/>");
+    let mut baseline = y - LINE * lines.len() as f64 / 2.0 - 3.0;
+    for (class, line) in lines {
+        baseline += LINE;
+        let class = if class.is_empty() { String::new() } else { format!(" class=\"{class}\"") };
+        put!(out, "<text{class} x=\"{x:.1}\" y=\"{baseline:.1}\">{}</text>", Text(line));
+    }
+    out.push_str("</g>\n");
+}
+
+/// A line through `points` with rounded corners, and its arrowhead.
+fn write_route(out: &mut String, points: &[Point]) {
+    let ([first, ..], [.., before, last]) = (points, points) else { return };
+    let length =
+        |a: Point, b: Point| ((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y)).sqrt().max(1e-6);
+    let towards = |from: Point, to: Point, distance: f64| {
+        let share = distance / length(from, to);
+        Point { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) }
+    };
+    let at = |Point { x, y }| format!("{x:.1},{y:.1}");
+    put!(out, "<path d=\"M{}", at(*first));
+    for &[from, corner, to] in points.array_windows() {
+        let radius = CORNER.min(length(from, corner) / 2.0).min(length(corner, to) / 2.0);
+        put!(
+            out,
+            "L{}Q{} {}",
+            at(towards(corner, from, radius)),
+            at(corner),
+            at(towards(corner, to, radius))
+        );
+    }
+    let base = towards(*last, *before, 7.0);
+    let (dx, dy) = ((last.y - base.y) / 2.0, (base.x - last.x) / 2.0);
+    let wings = [1.0, -1.0].map(|side| at(Point { x: base.x + side * dx, y: base.y + side * dy }));
+    put!(out, "L{}\"/><polygon points=\"{} {}\"/>", at(base), at(*last), wings.join(" "));
+}
