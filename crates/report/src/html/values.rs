@@ -1,6 +1,7 @@
 //! The tables of values: of one model, and of a learned model beside its reference.
 
 use crate::cases::Outcome;
+use crate::chart::drawable;
 use crate::markup::{Text, code, definitions, put, table};
 use crate::words::{GLANCE, count, counted, difference, glance, interval, level, percent};
 use crate::{CheckResult, Checked, CompareResult, Compared, Value, number};
@@ -160,7 +161,7 @@ impl Gauge {
         let dots = compared.results.iter().filter_map(|result| offset(result, result.learned));
         // A very wide interval runs off the edge rather than squeeze all else.
         let bars = compared.results.iter().filter_map(Self::bar).flatten().map(|end| end.clamp(-1.0, 1.0));
-        let offsets = dots.chain(bars).chain(compared.tolerance).filter(|offset| offset.is_finite());
+        let offsets = dots.chain(bars).chain(compared.tolerance).filter(|&offset| drawable(offset));
         Self { tolerance: compared.tolerance, reach: 1.1 * offsets.map(f64::abs).fold(1e-6, f64::max) }
     }
 
@@ -172,7 +173,7 @@ impl Gauge {
     }
 
     fn svg(&self, result: &CompareResult) -> Option<String> {
-        let dot = offset(result, result.learned).filter(|offset| offset.is_finite())?;
+        let dot = offset(result, result.learned).filter(|&offset| drawable(offset))?;
         let x = |offset: f64| number(Self::HALF * (1.0 + (offset / self.reach).clamp(-1.0, 1.0)), 4);
         let line =
             |class, [from, to]: [f64; 2]| format!("<path class=\"{class}\" d=\"M{} 9H{}\"/>", x(from), x(to));
