@@ -98,7 +98,10 @@ impl<'a> Reader<'a> {
         if self.header.kind == Some(ModelKind::Chain) && self.choices_in_state > 0 {
             fail!("a state of a DTMC has only one action");
         }
-        let (name, rest) = text.split_at(text.find('[').unwrap_or(text.len()));
+        // A bracket that touches the name is part of it, as in `send[1]`.
+        let starts_word = |&at: &usize| at == 0 || text[..at].ends_with(char::is_whitespace);
+        let rewards_at = text.match_indices('[').map(|(at, _)| at).find(starts_word);
+        let (name, rest) = text.split_at(rewards_at.unwrap_or(text.len()));
         let name = name.trim();
         let rest = self.rewards(rest, self.assembler.mdp.choice_count(), |rewards| &mut rewards.choices)?;
         if !rest.is_empty() {

@@ -19,6 +19,12 @@ fn storms_spellings_are_read() {
 }
 
 #[test]
+fn a_bracket_in_an_action_is_no_reward() {
+    let model = open(Drn, MODEL.replace("action 0 [0.5]", "action send[7]")).unwrap().model;
+    assert_eq!((model.action_name(0), model.rewards()[0].choice(0)), (Some("send[7]"), 0.0));
+}
+
+#[test]
 fn fractions_may_be_longer_than_a_float() {
     let zeros = "0".repeat(400);
     let model = open(Drn, MODEL.replace("1/3", &format!("1{zeros}/3{zeros}"))).unwrap().model;

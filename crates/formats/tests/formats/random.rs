@@ -95,7 +95,7 @@ impl Draw {
 
 pub fn model(seed: u64) -> Model {
     let mut draw = Draw(ChaCha8Rng::seed_from_u64(seed));
-    let states = 1 + draw.below(if seed % 8 == 0 { 60 } else { 6 });
+    let states = 1 + draw.below(if seed.is_multiple_of(8) { 60 } else { 6 });
     let mut parts = draw.transitions(states);
     if draw.below(4) != 0 {
         parts.actions = draw.names(4);
