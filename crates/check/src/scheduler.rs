@@ -10,8 +10,6 @@ use crate::{Settings, Strategy, too_large};
 /// A deterministic scheduler with finite memory.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scheduler {
-    /// What the memory stands for: `none`, `steps` or `automaton`.
-    pub memory: String,
     /// For each initial state of the model, the index of its rule.
     pub initial: Vec<u32>,
     /// One for each (state, memory) that can occur.
@@ -52,7 +50,7 @@ impl Scheduler {
             next: if next.is_empty() { vec![index] } else { next },
             value: strategy.value(node),
         });
-        Ok(Self { memory: strategy.memory_kind().into(), initial: initial.to_vec(), rules: rules.collect() })
+        Ok(Self { initial: initial.to_vec(), rules: rules.collect() })
     }
 
     /// The chain that `model` becomes under it, with a state for each rule that can be reached.

@@ -78,8 +78,8 @@ impl Strategy {
         self.tracker.is_none() && self.horizon() == 0
     }
 
-    /// What the memory stands for.
-    pub(crate) fn memory_kind(&self) -> &'static str {
+    /// What the memory stands for: `none`, `steps` or `automaton`.
+    pub fn memory_kind(&self) -> &'static str {
         match self.tracker {
             Some(_) => "automaton",
             None if self.is_memoryless() => "none",

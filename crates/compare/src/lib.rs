@@ -10,6 +10,7 @@ mod pairing;
 mod rewards;
 mod rows;
 mod schedulers;
+mod visits;
 mod walk;
 
 pub use advice::{Reason, Suggestion, suggest};
@@ -19,3 +20,4 @@ pub use pairing::Pairing;
 pub use rewards::CarriedRewards;
 pub use rows::{Coverage, InputCount, coverage, input_counts};
 pub use schedulers::SchedulerQuality;
+pub use visits::{state_visits, strategy_visits};

@@ -172,7 +172,7 @@ impl Formulas {
         self.make(node)
     }
 
-    /// Interns `node`, simplified. `X true` stays, because it costs a step in a reward formula.
+    /// Interns `node`, simplified.
     pub(crate) fn make(&mut self, node: Node) -> Formula {
         const T: Formula = Formula::TRUE;
         const F: Formula = Formula::FALSE;

@@ -100,7 +100,8 @@ fn ltl(path: &Expr, scope: &Scope) -> Result<Goal<Term>> {
     Ok(Goal::Ltl { formulas: translation.formulas, formula, atoms: translation.atoms })
 }
 
-/// Makes an atom of each largest state formula.
+/// Makes an atom of each largest state formula, even of `true`: as in PRISM, `X true` then takes
+/// a step to satisfy, which a reward counts.
 struct Translation<'a, 's> {
     scope: &'a Scope<'s>,
     formulas: Formulas,
@@ -127,9 +128,6 @@ impl<'a> Translation<'a, '_> {
 
     fn atom(&mut self, expr: &'a Expr) -> Result<Formula> {
         let term = self.scope.expect(expr, Type::Bool)?;
-        if let Term::Constant(value) = term {
-            return Ok(if value == 0.0 { Formula::FALSE } else { Formula::TRUE });
-        }
         let index = self.texts.iter().position(|text| *text == expr.span.text()).unwrap_or_else(|| {
             self.texts.push(expr.span.text());
             self.atoms.push(term);

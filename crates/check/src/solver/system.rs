@@ -117,7 +117,7 @@ impl System {
         if leak > 0.0 || constant.upper > 0.0 {
             constant = constant.rounded_outwards(2 * transitions).over(moving);
             let error =
-                (constant.upper - constant.lower) / (constant.upper + constant.lower + 2.0 * FLOOR * leak);
+                (constant.upper - constant.lower) / (constant.upper + constant.lower + FLOOR / moving);
             self.inherited_error = self.inherited_error.max(error);
         }
         self.longest_row = self.longest_row.max(transitions);

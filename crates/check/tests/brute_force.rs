@@ -1,0 +1,204 @@
+//! Every solver against enumeration of schedulers, and every scheduler against its own value.
+
+mod common;
+
+use common::{Plain, assert_encloses, bounds, induced};
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
+/// The states of a chain that can reach `goal` by way of `through`.
+fn reaching(chain: &Plain, goal: &[bool], through: &[bool]) -> Vec<bool> {
+    let step = |found: Vec<bool>| (0..found.len()).map(|s| found[s] || (through[s] && chain.choices[s][0].1.iter().any(|&(t, _)| found[t]))).collect();
+    (0..goal.len()).fold(goal.to_vec(), |found, _| step(found))
+}
+
+fn not(set: &[bool]) -> Vec<bool> {
+    set.iter().map(|member| !member).collect()
+}
+
+/// `x[0]`, where `x = constant + P x` on `unknown` and `x = constant` elsewhere, by Gauss-Jordan.
+fn solve(chain: &Plain, unknown: &[bool], constant: impl Fn(usize) -> f64) -> f64 {
+    let n = unknown.len();
+    let mut rows = vec![vec![0.0; n + 1]; n];
+    for (s, row) in rows.iter_mut().enumerate() {
+        (row[s], row[n]) = (1.0, constant(s));
+        chain.choices[s][0].1.iter().filter(|_| unknown[s]).for_each(|&(t, p)| row[t] -= p);
+    }
+    for pivot in 0..n {
+        let above = rows[pivot].clone();
+        for (_, row) in rows.iter_mut().enumerate().filter(|&(s, _)| s != pivot) {
+            let factor = row[pivot] / above[pivot];
+            row.iter_mut().zip(&above).for_each(|(entry, above)| *entry -= factor * above);
+        }
+    }
+    rows[0][n] / rows[0][0]
+}
+
+/// The probabilities of `left U goal` and of its negation.
+fn until(chain: &Plain, left: &[bool], goal: &[bool]) -> [f64; 2] {
+    let possible = reaching(chain, goal, left);
+    let may_fail = reaching(chain, &not(&possible), &not(goal));
+    let unknown: Vec<_> = possible.iter().zip(&may_fail).map(|(a, b)| a & b).collect();
+    [&may_fail, &possible].map(|other| solve(chain, &unknown, |s| f64::from(!other[s])))
+}
+
+fn step_reward(chain: &Plain, state: usize) -> f64 {
+    chain.state_rewards[state] + chain.choices[state][0].0
+}
+
+fn reward_until(chain: &Plain, goal: &[bool]) -> f64 {
+    let may_miss = reaching(chain, &not(&reaching(chain, goal, &not(goal))), &not(goal));
+    let unknown: Vec<_> = may_miss.iter().zip(goal).map(|(miss, goal)| !miss && !goal).collect();
+    if may_miss[0] { f64::INFINITY } else { solve(chain, &unknown, |s| if unknown[s] { step_reward(chain, s) } else { 0.0 }) }
+}
+
+fn total_reward(chain: &Plain) -> f64 {
+    let earns: Vec<_> = (0..chain.a.len()).map(|s| step_reward(chain, s) > 0.0).collect();
+    reward_until(chain, &not(&reaching(chain, &earns, &vec![true; earns.len()])))
+}
+
+/// Checks the minimum and the maximum, and that the schedulers for them attain them.
+fn assert_optimal(plain: &Plain, query: &str, [least, most]: [f64; 2], seed: u64) {
+    let model = plain.model();
+    for (direction, expected) in [("min", least), ("max", most)] {
+        let property = query.replacen("=?", &format!("{direction}=?"), 1);
+        assert_encloses(bounds(&model, &property), expected, &format!("seed {seed}, {property}"));
+        let attained = bounds(&induced(&model, &property), query).value();
+        assert!(attained == expected || (attained - expected).abs() <= 2e-6 * expected, "seed {seed}, {property}: {attained} for {expected}");
+    }
+}
+
+fn extremes(plain: &Plain, value: impl Fn(&Plain) -> f64) -> [f64; 2] {
+    plain.chains().map(|chain| value(&chain)).fold([f64::INFINITY, 0.0], |[least, most], v| [least.min(v), most.max(v)])
+}
+
+fn unbounded_cases(plain: &Plain) -> [(&'static str, [f64; 2]); 6] {
+    let all = vec![true; plain.a.len()];
+    let neither: Vec<_> = plain.a.iter().zip(&plain.b).map(|(a, b)| !a && !b).collect();
+    [
+        ("P=? [F b]", extremes(plain, |c| until(c, &all, &c.b)[0])),
+        ("P=? [a U b]", extremes(plain, |c| until(c, &c.a, &c.b)[0])),
+        ("P=? [G a]", extremes(plain, |c| until(c, &all, &not(&c.a))[1])),
+        ("P=? [a W b]", extremes(plain, |c| until(c, &not(&c.b), &neither)[1])),
+        ("R=? [F b]", extremes(plain, |c| reward_until(c, &c.b))),
+        ("R=? [C]", extremes(plain, total_reward)),
+    ]
+}
+
+#[test]
+fn unbounded_objectives_match_enumeration() {
+    for seed in 0..1500 {
+        let plain = Plain::random(seed);
+        unbounded_cases(&plain).into_iter().for_each(|(query, expected)| assert_optimal(&plain, query, expected, seed));
+    }
+}
+
+/// Each step nearly always only goes to a twin of its state and back. That keeps all values, but
+/// stalls iteration, and from 1e-17 on doubles cannot tell the choices apart.
+fn slowed(plain: &Plain, pace: f64) -> Plain {
+    let n = plain.a.len();
+    let choices = (0..n).map(|s| {
+        let slow = |(reward, row): &common::Choice| {
+            let row = row.iter().map(|&(t, p)| (t, p * pace)).chain([(n + s, 1.0 - pace)]);
+            ((reward + plain.state_rewards[s]) * pace, row.collect())
+        };
+        plain.choices[s].iter().map(slow).collect()
+    });
+    Plain {
+        choices: choices.chain((0..n).map(|s| vec![(0.0, vec![(s, 1.0)])])).collect(),
+        state_rewards: vec![0.0; 2 * n],
+        a: plain.a.repeat(2),
+        b: plain.b.repeat(2),
+    }
+}
+
+#[test]
+fn stiff_models_match_enumeration() {
+    for seed in 0..300 {
+        let plain = Plain::random(seed);
+        let stiff = slowed(&plain, [1e-4, 1e-9, 1e-30][seed as usize % 3]);
+        unbounded_cases(&plain).into_iter().for_each(|(query, expected)| assert_optimal(&stiff, query, expected, seed));
+    }
+}
+
+/// The optimum over all histories, by unfolding them. `stop` gives a value where a run is decided.
+fn unfold(plain: &Plain, at: (usize, u32), best: fn(f64, f64) -> f64, earns: bool, stop: &dyn Fn(usize, u32) -> Option<f64>) -> f64 {
+    let (state, step) = at;
+    stop(state, step).unwrap_or_else(|| {
+        let values = plain.choices[state].iter().map(|(reward, row)| {
+            let later: f64 = row.iter().map(|&(t, p)| p * unfold(plain, (t, step + 1), best, earns, stop)).sum();
+            later + if earns { reward + plain.state_rewards[state] } else { 0.0 }
+        });
+        values.reduce(best).unwrap()
+    })
+}
+
+#[test]
+fn bounded_objectives_match_unfolding() {
+    for seed in 0..400 {
+        let plain = &Plain::random(seed);
+        let both = |earns, stop: &dyn Fn(usize, u32) -> Option<f64>| [f64::min, f64::max].map(|best| unfold(plain, (0, 0), best, earns, stop));
+        let window = |from: u32| {
+            both(false, &|s, step| if step >= from && plain.b[s] { Some(1.0) } else { (!plain.a[s] || step == 4).then_some(0.0) })
+        };
+        let cases = [
+            ("P=? [a U<=4 b]", window(0)),
+            ("P=? [a U[2,4] b]", window(2)),
+            // The same through the automaton.
+            ("P=? [(a U[2,4] b) & (X true)]", window(2)),
+            ("P=? [G<4 a]", both(false, &|s, step| (!plain.a[s] || step == 3).then_some(f64::from(plain.a[s])))),
+            ("P=? [X X b]", both(false, &|s, step| (step == 2).then_some(f64::from(plain.b[s])))),
+            ("R=? [C<=4]", both(true, &|_, step| (step == 4).then_some(0.0))),
+            ("R=? [I=3]", both(false, &|s, step| (step == 3).then_some(plain.state_rewards[s]))),
+            ("R=? [X X true]", both(true, &|_, step| (step == 2).then_some(0.0))),
+        ];
+        cases.into_iter().for_each(|(query, expected)| assert_optimal(plain, query, expected, seed));
+    }
+}
+
+#[test]
+fn the_automaton_agrees_with_the_direct_path() {
+    for seed in 0..400 {
+        let plain = Plain::random(seed);
+        let model = plain.model();
+        let pairs = [
+            ("R=? [F b]", "R=? [true U b]"),
+            ("P=? [a U>=2 b]", "P=? [a & (X (a & (X (a U b))))]"),
+            ("P=? [a W b]", "P=? [(a U b) | (G a)]"),
+            ("P=? [b R a]", "P=? [(a U (a & b)) | ((G a) & (F G a))]"),
+        ];
+        for (direct, product) in pairs {
+            let expected = ["min=?", "max=?"].map(|query| bounds(&model, &direct.replacen("=?", query, 1)).value());
+            assert_optimal(&plain, direct, expected, seed);
+            assert_optimal(&plain, product, expected, seed);
+        }
+    }
+}
+
+fn formula(rng: &mut ChaCha8Rng, depth: u32) -> String {
+    if depth == 0 {
+        return ["a", "b", "!a", "!b"][rng.random_range(0..4)].into();
+    }
+    let (left, right) = (formula(rng, depth - 1), formula(rng, depth - 1));
+    match rng.random_range(0..11) {
+        op @ 0..6 => format!("({} {left})", ["X", "F", "G", "G F", "F G", "F<=2"][op]),
+        op => format!("({left} {} {right})", ["&", "|", "U", "W", "R"][op - 6]),
+    }
+}
+
+/// The scheduler shows that the maximum is not too high. On chains, where a formula and its
+/// negation go through different automata, their sum shows that neither is too low.
+#[test]
+fn ltl_schedulers_attain_their_values_and_beat_memoryless_ones() {
+    for seed in 0..600 {
+        let plain = Plain::random(seed);
+        let path = formula(&mut ChaCha8Rng::seed_from_u64(seed), 2 + seed as u32 % 2);
+        let value = |plain: &Plain, query: &str| bounds(&plain.model(), &format!("{query} {path}]")).value();
+        let (least, most) = (value(&plain, "Pmin=? ["), value(&plain, "Pmax=? ["));
+        assert_optimal(&plain, &format!("P=? [{path}]"), [least, most], seed);
+        for chain in plain.chains().take(6) {
+            let (holds, fails) = (value(&chain, "Pmax=? ["), value(&chain, "Pmax=? [!"));
+            assert!((holds + fails - 1.0).abs() < 1e-9 && least - 1e-9 <= holds && holds <= most + 1e-9, "seed {seed}, {path}");
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! `simulate`: random traces of a model.
+
+use mdpcheck_check::Scheduler;
+use mdpcheck_traces::{Policy, SampleOptions, Traces, sample};
+
+use crate::{Context, Loaded, Result};
+
+pub use mdpcheck_traces::write_traces;
+
+/// The default chance that a trace ends after each step.
+pub const STOP_PROBABILITY: f64 = 0.05;
+/// The default seed.
+pub const SEED: u64 = 1;
+/// The default output for a refused input.
+pub const REFUSAL: &str = "err";
+
+/// Samples traces on uniformly random inputs, or on those of `scheduler`.
+pub fn simulate(
+    loaded: &Loaded,
+    observe: &[String],
+    scheduler: Option<&Scheduler>,
+    options: &SampleOptions,
+    context: &Context,
+) -> Result<Traces> {
+    let outputs = loaded.observe(observe, context)?;
+    if outputs.names.len() == 1 && outputs.of_state.len() > 1 {
+        context.warn(
+            "all states show the same output; give the model labels, or name variables with --observe".into(),
+        );
+    }
+    let table = scheduler.map(|scheduler| Table { scheduler, initial: loaded.model.initial() });
+    Ok(sample(
+        &loaded.model,
+        &outputs,
+        table.as_ref().map(|table| table as &dyn Policy),
+        options,
+        context.progress,
+    )?)
+}
+
+struct Table<'a> {
+    scheduler: &'a Scheduler,
+    initial: &'a [u32],
+}
+
+impl Policy for Table<'_> {
+    fn start(&self, state: usize) -> u32 {
+        self.scheduler.initial[self.initial.partition_point(|&initial| (initial as usize) < state)]
+    }
+
+    fn choice(&self, node: u32) -> usize {
+        self.scheduler.rules[node as usize].choice as usize
+    }
+
+    fn next(&self, node: u32, branch: usize) -> u32 {
+        self.scheduler.rules[node as usize].next[branch]
+    }
+}
