@@ -8,7 +8,6 @@ use crate::table::Table;
 pub(crate) const ENTRY: u32 = 0;
 
 /// States, and at most one edge for each state and symbol.
-#[derive(Clone)]
 pub(crate) struct Automaton<'a> {
     pub corpus: &'a Corpus<'a>,
     /// Each state's context.
@@ -21,7 +20,7 @@ pub(crate) struct Automaton<'a> {
 }
 
 /// A symbol after a state. One with a count of 0 is no part of the model.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Edge {
     pub source: u32,
     pub symbol: u32,

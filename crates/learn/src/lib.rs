@@ -34,11 +34,10 @@ pub fn learn(traces: &Traces, options: &Options, progress: Progress) -> Result<L
     progress("building the prefix tree", 0, None);
     let corpus = Corpus::new(traces, options.refusal.as_deref())?;
     let tree = Tree::new(&corpus);
-    let tree_nodes = tree.node_count();
 
     let limit = options.max_states;
     let (automaton, epsilon, search) = match options.algorithm {
-        Algorithm::Evidence => (evidence::learn(tree, limit, progress)?, None, None),
+        Algorithm::Evidence => (evidence::learn(&tree, limit, progress)?, None, None),
         Algorithm::IoAlergia { epsilon: Some(epsilon) } => {
             (ioalergia::learn(&tree, epsilon, limit, progress)?, Some(epsilon), None)
         }
@@ -63,7 +62,7 @@ pub fn learn(traces: &Traces, options: &Options, progress: Progress) -> Result<L
     let (model, warnings) = assemble::model(&automaton, &probabilities, provenance, limit)?;
     let log_likelihood = automaton.log_likelihood(&probabilities);
     let bic = automaton.bic(log_likelihood);
-    Ok(Learned { model, tree_nodes, log_likelihood, bic, search, warnings })
+    Ok(Learned { model, tree_nodes: tree.node_count(), log_likelihood, bic, search, warnings })
 }
 
 /// How to learn.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::NONE;
 
 /// Lines up to this width are always arrays.
-const NARROW: usize = 32;
+const NARROW: usize = 128;
 /// Wider ones are arrays until the table has this many cells.
 const DENSE_CELLS: usize = 1 << 22;
 const SPARSE: isize = isize::MIN;

@@ -5,39 +5,51 @@ use std::collections::BinaryHeap;
 
 use mdpcheck_model::Progress;
 
+use super::clock::Clock;
 use super::fringe::Fringe;
+use super::groups::Groups;
 use super::prior::Prior;
 use super::walk::Judge;
+use crate::NONE;
 use crate::automaton::{Automaton, ENTRY};
 use crate::tree::{Node, Tree};
-use crate::{LearnError, NONE};
 
-/// Decides the blue state with the most traces, until none is left.
+/// The settings of one merging run.
+#[derive(Clone, Copy)]
+pub(super) struct Start {
+    /// A merge is ruled out when the Bayes factor against it is the number of steps to this power.
+    pub tolerance: f64,
+    pub clock: Clock,
+    pub max_states: usize,
+}
+
+/// Decides the blue state with the most traces until none is left, or gives up at the limit.
 pub(super) fn merge<'a>(
     tree: &Tree<'a>,
     prior: &Prior,
-    max_states: usize,
+    start: &Start,
     progress: Progress,
-) -> Result<Automaton<'a>, LearnError> {
+) -> Option<(Automaton<'a>, Groups)> {
     let mut hypothesis = Hypothesis::new(tree);
-    let mut judge = Judge::new(tree.corpus, prior);
-    // The red states of each context, and how many edges enter each.
-    let mut red: Vec<Vec<(u32, u32)>> = vec![Vec::new(); tree.corpus.context_count()];
+    let mut judge = Judge::new(prior, libm::pow(tree.corpus.steps.len() as f64, start.tolerance));
+    let mut groups = Groups::new(start.clock);
     while let Some(edge) = hypothesis.heaviest_blue() {
         let context = hypothesis.automaton.next_context(edge);
-        let red = &mut red[context as usize];
-        let index = judge.best_match(&hypothesis, edge, red).unwrap_or(red.len());
-        if index == red.len() {
-            if hypothesis.automaton.contexts.len() >= max_states {
-                return Err(LearnError::TooManyStates(max_states));
+        let layer = groups.layer_after(hypothesis.automaton.edge(edge).source);
+        let red = groups.targets(context, layer).map(|state| (state, groups.entering(state)));
+        let state = match judge.best_match(&hypothesis, edge, red) {
+            Some(state) => state,
+            None if hypothesis.automaton.contexts.len() >= start.max_states => return None,
+            None => {
+                progress("merging states", hypothesis.automaton.contexts.len() as u64, None);
+                groups.add_state(context, layer);
+                hypothesis.automaton.add_state(context)
             }
-            red.push((hypothesis.automaton.add_state(context), 0));
-            progress("merging states", red[index].0.into(), None);
-        }
-        red[index].1 += 1;
-        hypothesis.merge(edge, red[index].0);
+        };
+        groups.enter(state);
+        hypothesis.merge(edge, state);
     }
-    Ok(hypothesis.automaton)
+    Some((hypothesis.automaton, groups))
 }
 
 /// The red states, with a subtree behind each undecided edge.

@@ -1,132 +1,118 @@
 //! The Dirichlet prior on the outputs of a row, and the evidence that two rows are one.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::odds::{Odds, log_rising};
 use crate::corpus::Corpus;
 use crate::tree::{self, Tree};
 
-/// The masses from which the data picks one.
-const CONCENTRATIONS: [f64; 6] = [0.1, 0.3, 1.0, 3.0, 10.0, 30.0];
-/// How many nodes of the tree, from the top, take part in that.
+/// The data picks each stimulus's concentration from this many, in equal ratios,
+const CHOICES: usize = 6;
+/// from this one, for rows that have a single output,
+const LEAST: f64 = 0.03;
+/// to this one or the number of outputs, for rows that are all alike.
+const GREATEST: f64 = 10.0;
+/// The choice without any evidence: a concentration near 1.
+const USUAL: usize = 3;
+/// A stimulus with more outputs than this starts from the greatest concentration instead, or each
+/// output that a row has not yet shown would look like a new state.
+const WIDE: usize = 64;
+/// How many nodes of the tree, from the top, take part in the choice.
 const FITTED_NODES: usize = 20_000;
 
-/// Spreads a mass over the outputs of each stimulus, by the square roots of their frequencies.
+/// Spreads a mass, the concentration, over the outputs of each stimulus by the square roots of
+/// their frequencies.
 pub(super) struct Prior {
-    pub concentration: f64,
-    /// Each symbol's part of the mass.
-    pub masses: Vec<f64>,
+    /// For each symbol, its part of the mass and the whole.
+    pub masses: Vec<(f64, f64)>,
 }
 
 impl Prior {
-    /// The prior whose concentration explains the rows of `tree` best.
+    /// Picks the concentrations that explain the rows of `tree` best. A stimulus pays one unit of
+    /// log-likelihood for each step away from the choice that is best for all together.
     pub fn fit(tree: &Tree) -> Self {
-        let shares = shares(tree.corpus);
-        let mut scores = [0.0; CONCENTRATIONS.len()];
-        let mut buffer = Vec::new();
-        for node in tree.stored_nodes().take(FITTED_NODES) {
-            for row in tree::rows(tree.corpus, tree.branches(node, &mut buffer)) {
-                let total = tree::total(row);
-                if total == 1 || shares[row[0].symbol as usize] == 1.0 {
-                    continue;
-                }
-                for (score, mass) in scores.iter_mut().zip(CONCENTRATIONS) {
-                    let cells = row.iter().map(|b| log_rising(mass * shares[b.symbol as usize], b.count));
-                    *score += cells.sum::<f64>() - log_rising(mass, total);
-                }
-            }
+        let corpus = tree.corpus;
+        let stimuli = corpus.symbols.chunk_by(|a, b| a.stimulus == b.stimulus);
+        let widths: Vec<usize> = stimuli.map(<[_]>::len).collect();
+        let shares = shares(corpus, &widths);
+        let scores = scores(tree, &widths, &shares);
+
+        let overall = best(|choice| scores.values().map(|scores| scores[choice]).sum());
+        let mut masses = Vec::with_capacity(shares.len());
+        for (&width, stimulus) in widths.iter().zip(0..) {
+            let centre = if width > WIDE { CHOICES - 1 } else { overall };
+            let own =
+                |scores: &[f64; CHOICES]| best(|choice| scores[choice] - choice.abs_diff(centre) as f64);
+            let whole = concentration(scores.get(&stimulus).map_or(centre, own), width);
+            masses.extend(shares[masses.len()..][..width].iter().map(|share| (share * whole, whole)));
         }
-        // Without any evidence all scores are 0, and the middle of the range stays.
-        let best = (0..scores.len()).fold(2, |best, i| if scores[i] > scores[best] { i } else { best });
-        let concentration = CONCENTRATIONS[best];
-        Self { concentration, masses: shares.into_iter().map(|share| share * concentration).collect() }
+        Self { masses }
     }
 
-    /// The log Bayes factor for two rows having one distribution, as against one each.
+    /// The Bayes factor for two rows having one distribution, as against one each.
     ///
     /// `cells` has each symbol of the first row, its count there and its count in the other row.
     #[inline]
-    pub fn evidence(&self, cells: impl Iterator<Item = (u32, u32, u32)>, other_total: u32) -> f64 {
+    pub fn evidence(&self, cells: impl Iterator<Item = (u32, u32, u32)>, other_total: u32) -> Odds {
         let mut odds = Odds::default();
-        let mut total = 0;
+        let (mut total, mut whole) = (0, 1.0);
         for (symbol, count, other) in cells {
-            let mass = self.masses[symbol as usize];
-            if mass == self.concentration {
-                return 0.0;
+            let mass;
+            (mass, whole) = self.masses[symbol as usize];
+            if mass == whole {
+                return odds;
             }
             odds.times_rising(mass + f64::from(other), mass, count);
             total += count;
         }
-        odds.times_rising(self.concentration, self.concentration + f64::from(other_total), total);
-        odds.log()
+        odds.times_rising(whole, whole + f64::from(other_total), total);
+        odds
     }
 }
 
+fn concentration(choice: usize, width: usize) -> f64 {
+    LEAST * libm::pow(GREATEST.max(width as f64) / LEAST, choice as f64 / (CHOICES - 1) as f64)
+}
+
+fn best(score: impl Fn(usize) -> f64) -> usize {
+    (0..CHOICES).fold(USUAL, |best, choice| if score(choice) > score(best) { choice } else { best })
+}
+
 /// Each symbol's share among those of its stimulus.
-fn shares(corpus: &Corpus) -> Vec<f64> {
-    let mut shares = vec![0.0f64; corpus.symbols.len()];
-    corpus.steps.iter().for_each(|&symbol| shares[symbol as usize] += 1.0);
-    let mut rest = &mut shares[..];
-    for symbols in corpus.symbols.chunk_by(|a, b| a.stimulus == b.stimulus) {
-        let row;
-        (row, rest) = rest.split_at_mut(symbols.len());
-        let sum: f64 = row.iter().map(|count| count.sqrt()).sum();
-        row.iter_mut().for_each(|count| *count = count.sqrt() / sum);
+fn shares(corpus: &Corpus, widths: &[usize]) -> Vec<f64> {
+    let mut counts = vec![0u32; corpus.symbols.len()];
+    corpus.steps.iter().for_each(|&symbol| counts[symbol as usize] += 1);
+    let mut shares = Vec::with_capacity(counts.len());
+    for &width in widths {
+        let roots = counts[shares.len()..][..width].iter().map(|&count| f64::from(count).sqrt());
+        let sum: f64 = roots.clone().sum();
+        shares.extend(roots.map(|root| root / sum));
     }
     shares
 }
 
-/// ln(x (x + 1) ... (x + n − 1)).
-pub(super) fn log_rising(x: f64, n: u32) -> f64 {
-    if n <= FEW {
-        libm::log((0..n).map(|i| x + f64::from(i)).product())
-    } else {
-        libm::lgamma(x + f64::from(n)) - libm::lgamma(x)
-    }
-}
-
-/// Up to this many factors are multiplied out. Each is below 2³², so they cannot overflow.
-const FEW: u32 = 12;
-
-/// A product of ratios that takes a logarithm only when it nears the range of a float.
-#[derive(Clone, Copy)]
-pub(super) struct Odds {
-    factor: f64,
-    log: f64,
-}
-
-impl Default for Odds {
-    fn default() -> Self {
-        Self { factor: 1.0, log: 0.0 }
-    }
-}
-
-impl Odds {
-    #[inline]
-    pub fn times(&mut self, ratio: f64) {
-        self.factor *= ratio;
-        if !(1e-100..1e100).contains(&self.factor) {
-            *self = Self { factor: 1.0, log: self.log() };
+/// For each stimulus with any evidence, the log marginal likelihood of its rows under each choice.
+fn scores(tree: &Tree, widths: &[usize], shares: &[f64]) -> BTreeMap<u32, [f64; CHOICES]> {
+    let (mut scores, mut buffer) = (BTreeMap::new(), Vec::new());
+    let mut concentrations = FxHashMap::default();
+    for node in tree.stored_nodes().take(FITTED_NODES) {
+        for row in tree::rows(tree.corpus, tree.branches(node, &mut buffer)) {
+            let (stimulus, total) = (tree.corpus.symbol(row[0].symbol).stimulus, tree::total(row));
+            let width = widths[stimulus as usize];
+            if total == 1 || width == 1 {
+                continue;
+            }
+            let wholes: &[f64; CHOICES] = concentrations
+                .entry(width)
+                .or_insert_with(|| std::array::from_fn(|i| concentration(i, width)));
+            for (score, &whole) in scores.entry(stimulus).or_insert([0.0; CHOICES]).iter_mut().zip(wholes) {
+                let cells =
+                    row.iter().map(|cell| log_rising(whole * shares[cell.symbol as usize], cell.count));
+                *score += cells.sum::<f64>() - log_rising(whole, total);
+            }
         }
     }
-
-    /// Multiplies by the ratio of two rising factorials of `n` terms.
-    #[inline]
-    fn times_rising(&mut self, above: f64, below: f64, n: u32) {
-        if n <= FEW {
-            let terms =
-                (0..n).map(f64::from).fold((1.0, 1.0), |(a, b), i| (a * (above + i), b * (below + i)));
-            self.times(terms.0 / terms.1);
-        } else if above != below {
-            self.log += log_rising(above, n) - log_rising(below, n);
-        }
-    }
-
-    /// Whether the product is below `floor`, which is between 1e-100 and 1, or 0.
-    #[inline]
-    pub fn below(self, floor: f64) -> bool {
-        if self.log == 0.0 { self.factor < floor } else { self.log < 0.0 && floor > 0.0 }
-    }
-
-    #[inline]
-    pub fn log(self) -> f64 {
-        self.log + libm::log(self.factor)
-    }
+    scores
 }

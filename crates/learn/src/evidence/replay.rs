@@ -6,12 +6,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::prior::{Odds, Prior};
+use super::groups::Groups;
+use super::odds::{Odds, log_rising};
+use super::prior::Prior;
 use crate::automaton::{Automaton, ENTRY, Edge};
 
-/// The weight of a new state in the Chinese-restaurant prior, where an old one weighs as much as
-/// the edges that enter it.
-pub(super) const NEW_STATE: f64 = 1e-4;
+/// An edge counts as changed when its count does by more than this part.
+const MATERIAL: f64 = 0.1;
 
 /// An automaton and the run of the corpus through it.
 pub(super) struct Replay<'p, 'a> {
@@ -19,9 +20,11 @@ pub(super) struct Replay<'p, 'a> {
     pub prior: &'p Prior,
     /// The edge taken at each position.
     pub run: Vec<u32>,
-    /// How many edges enter each state, and each context. Refusals do not count.
-    pub entering: Vec<u32>,
-    pub entering_context: Vec<u32>,
+    pub groups: Groups,
+    /// The number of kept changes, and the last that mattered to each state and each edge.
+    changes: u32,
+    state_changes: Vec<u32>,
+    edge_changes: Vec<u32>,
     positions: Vec<u32>,
     position_starts: Vec<u32>,
     /// Where edges have come to be taken since `positions` was made.
@@ -33,13 +36,15 @@ pub(super) struct Replay<'p, 'a> {
 }
 
 impl<'p, 'a> Replay<'p, 'a> {
-    pub fn new(automaton: Automaton<'a>, prior: &'p Prior) -> Self {
+    pub fn new(automaton: Automaton<'a>, groups: Groups, prior: &'p Prior) -> Self {
         let mut run = Vec::with_capacity(automaton.corpus.steps.len());
         run.extend(automaton.run());
         let mut replay = Self {
             run,
-            entering: vec![0; automaton.contexts.len()],
-            entering_context: vec![0; automaton.corpus.context_count()],
+            groups,
+            changes: 1,
+            state_changes: vec![1; automaton.contexts.len()],
+            edge_changes: Vec::new(),
             positions: Vec::new(),
             position_starts: Vec::new(),
             new_positions: FxHashMap::default(),
@@ -49,9 +54,7 @@ impl<'p, 'a> Replay<'p, 'a> {
             automaton,
             prior,
         };
-        for edge in 0..replay.automaton.edges.len() {
-            replay.enter(replay.automaton.edges[edge]);
-        }
+        replay.index();
         replay
     }
 
@@ -79,14 +82,60 @@ impl<'p, 'a> Replay<'p, 'a> {
         slice(&self.positions, &self.position_starts, edge)
     }
 
+    /// How many positions [`Self::gain`] looks at for `edge` if it takes all.
+    pub fn position_count(&self, edge: u32) -> usize {
+        self.positions(edge).len() + self.new_positions.get(&edge).map_or(0, Vec::len)
+    }
+
     /// Whether `edge` is part of the model and could lead elsewhere.
     pub fn movable(&self, edge: &Edge) -> bool {
         edge.count > 0 && !self.automaton.corpus.symbol(edge.symbol).refusal
     }
 
-    pub fn add_state(&mut self, context: u32) -> u32 {
-        self.entering.push(0);
+    /// For each row that has an edge among `cells` (edge, count), the evidence that those counts
+    /// are like the rest of the row.
+    pub fn evidence(&self, cells: &mut [(u32, u32)]) -> impl Iterator<Item = Odds> {
+        let edge = |cell: &(u32, u32)| self.automaton.edge(cell.0);
+        cells.sort_unstable_by_key(|cell| (edge(cell).row, cell.0));
+        cells.chunk_by(move |a, b| edge(a).row == edge(b).row).map(move |row| {
+            let own: u32 = row.iter().map(|cell| cell.1).sum();
+            let cells = row.iter().map(|cell| (edge(cell).symbol, cell.1, edge(cell).count - cell.1));
+            self.prior.evidence(cells, self.automaton.totals[edge(&row[0]).row as usize] - own)
+        })
+    }
+
+    /// The log score of the automaton.
+    pub fn score(&self) -> f64 {
+        let mut totals = self.automaton.totals.clone();
+        let mut score = 0.0;
+        for edge in &self.automaton.edges {
+            let (mass, whole) = self.prior.masses[edge.symbol as usize];
+            score += log_rising(mass, edge.count)
+                - log_rising(whole, std::mem::take(&mut totals[edge.row as usize]));
+        }
+        score + self.groups.log_prior()
+    }
+
+    pub fn add_state(&mut self, context: u32, layer: u32) -> u32 {
+        self.groups.add_state(context, layer);
+        self.state_changes.push(0);
         self.automaton.add_state(context)
+    }
+
+    /// A number that grows with each kept change.
+    pub fn changes(&self) -> u32 {
+        self.changes
+    }
+
+    /// Whether the rows of `state` have changed much since [`Self::changes`] was `since`.
+    pub fn state_changed(&self, state: u32, since: u32) -> bool {
+        self.state_changes[state as usize] > since
+    }
+
+    /// The same for `edge` or its target.
+    pub fn changed(&self, edge: u32, since: u32) -> bool {
+        self.edge_changes.get(edge as usize).is_some_and(|&change| change > since)
+            || self.state_changed(self.automaton.edge(edge).target, since)
     }
 
     /// As part of the open change, gives `edge` a new target.
@@ -96,17 +145,20 @@ impl<'p, 'a> Replay<'p, 'a> {
     }
 
     /// Replays the traces through the redirected edges and returns the gain in the log score. It
-    /// gives up once the likelihood has fallen by a factor of `floor`.
-    pub fn gain(&mut self, floor: f64) -> Option<f64> {
+    /// gives up once the likelihood has fallen to `floor` times what it was.
+    ///
+    /// It stops after `sample` positions an edge. If that leaves any out, the change must be undone.
+    pub fn gain(&mut self, floor: f64, sample: usize) -> Option<f64> {
         let positions = std::mem::take(&mut self.positions);
         let starts = std::mem::take(&mut self.position_starts);
         let new_positions = std::mem::take(&mut self.new_positions);
         let mut odds = Odds::default();
         let finished = (0..self.old_edges.len()).all(|index| {
             let edge = self.old_edges[index].0;
-            let mut all =
+            let all =
                 slice(&positions, &starts, edge).iter().chain(new_positions.get(&edge).into_iter().flatten());
-            all.all(|&at| self.run[at as usize] != edge || self.replay(at as usize, &mut odds, floor))
+            all.take(sample)
+                .all(|&at| self.run[at as usize] != edge || self.replay(at as usize, &mut odds, floor))
         });
         (self.positions, self.position_starts, self.new_positions) = (positions, starts, new_positions);
         if !finished {
@@ -114,12 +166,11 @@ impl<'p, 'a> Replay<'p, 'a> {
         }
         for index in 0..self.old_edges.len() {
             let (id, old) = self.old_edges[index];
-            odds.times(self.enter(*self.automaton.edge(id)) / self.leave(old));
+            odds.times(self.reseat(old, *self.automaton.edge(id)));
         }
         for index in 0..self.old_edges.len() {
             let (id, old) = self.old_edges[index];
-            self.enter(old);
-            self.leave(*self.automaton.edge(id));
+            self.reseat(*self.automaton.edge(id), old);
         }
         Some(odds.log())
     }
@@ -148,13 +199,13 @@ impl<'p, 'a> Replay<'p, 'a> {
             let new = edges[new_id as usize];
             edges[old_id as usize].count -= 1;
             totals[old.row as usize] -= 1;
-            let (mass, whole) = (self.prior.masses[old.symbol as usize], self.prior.concentration);
+            let (mass, whole) = self.prior.masses[old.symbol as usize];
             let above = (mass + f64::from(new.count)) * (whole + f64::from(totals[old.row as usize]));
             let below = (mass + f64::from(old.count - 1)) * (whole + f64::from(totals[new.row as usize]));
             edges[new_id as usize].count += 1;
             totals[new.row as usize] += 1;
             odds.times(above / below);
-            if odds.below(floor) {
+            if odds.value() < floor {
                 return false;
             }
             state = new.target;
@@ -192,38 +243,27 @@ impl<'p, 'a> Replay<'p, 'a> {
         for (position, _) in self.old_run.drain(..) {
             self.new_positions.entry(self.run[position as usize]).or_default().push(position);
         }
+        self.changes += 1;
+        self.edge_changes.resize(self.automaton.edges.len(), 0);
         for (id, old) in std::mem::take(&mut self.old_edges) {
-            self.enter(*self.automaton.edge(id));
-            self.leave(old);
+            let new = *self.automaton.edge(id);
+            self.reseat(old, new);
             self.touched[id as usize] = false;
+            let moved = f64::from(old.count.abs_diff(new.count));
+            if old.target != new.target || moved > MATERIAL * f64::from(old.count) {
+                self.edge_changes[id as usize] = self.changes;
+                if let Some(change) = self.state_changes.get_mut(new.source as usize) {
+                    *change = self.changes;
+                }
+            }
         }
     }
 
-    /// Seats `edge` at its target, and returns the prior probability of that.
-    fn enter(&mut self, edge: Edge) -> f64 {
-        if !self.movable(&edge) {
-            return 1.0;
-        }
-        let probability = self.seating(edge.target);
-        self.entering[edge.target as usize] += 1;
-        self.entering_context[self.automaton.contexts[edge.target as usize] as usize] += 1;
-        probability
-    }
-
-    /// The reverse of [`Self::enter`], with the same result.
-    fn leave(&mut self, edge: Edge) -> f64 {
-        if !self.movable(&edge) {
-            return 1.0;
-        }
-        self.entering[edge.target as usize] -= 1;
-        self.entering_context[self.automaton.contexts[edge.target as usize] as usize] -= 1;
-        self.seating(edge.target)
-    }
-
-    /// The prior probability that one more edge into its context enters `state`.
-    pub fn seating(&self, state: u32) -> f64 {
-        let all = self.entering_context[self.automaton.contexts[state as usize] as usize];
-        f64::from(self.entering[state as usize]).max(NEW_STATE) / (f64::from(all) + NEW_STATE)
+    /// Tells `groups` that an edge has changed, and returns the factor on the prior.
+    fn reseat(&mut self, old: Edge, new: Edge) -> f64 {
+        let before = if self.movable(&old) { self.groups.leave(old.target) } else { 1.0 };
+        let after = if self.movable(&new) { self.groups.enter(new.target) } else { 1.0 };
+        after / before
     }
 }
 
@@ -231,5 +271,72 @@ fn slice<'s>(positions: &'s [u32], starts: &[u32], edge: u32) -> &'s [u32] {
     match starts.get(edge as usize..edge as usize + 2) {
         Some(&[start, end]) => &positions[start as usize..end as usize],
         _ => &[],
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+    use mdpcheck_model::NO_PROGRESS;
+    use mdpcheck_traces::{SystemKind, TracesBuilder};
+    use rand::rngs::ChaCha8Rng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::super::merge::{Start, merge};
+    use super::*;
+    use crate::corpus::Corpus;
+    use crate::tree::Tree;
+
+    #[test]
+    fn random_changes_gain_what_the_score_gains_and_keep_the_counts_true() {
+        for (seed, kind) in (0..12).zip([SystemKind::Mdp, SystemKind::Mealy].into_iter().cycle()) {
+            let mut random = ChaCha8Rng::seed_from_u64(seed);
+            let mut builder = TracesBuilder::new(kind);
+            for _ in 0..40 {
+                builder.start((kind == SystemKind::Mdp).then_some("x"));
+                for _ in 0..random.random_range(0..12) {
+                    builder.step(
+                        ["a", "b"][random.random_range(0..2)],
+                        ["x", "y", "err"][random.random_range(0..3)],
+                    );
+                }
+            }
+            let traces = builder.finish();
+            let corpus = Corpus::new(&traces, Some("err")).unwrap();
+            let tree = Tree::new(&corpus);
+            let prior = Prior::fit(&tree);
+            let start = Start { tolerance: 0.01, clock: Default::default(), max_states: 1000 };
+            let (automaton, groups) = merge(&tree, &prior, &start, NO_PROGRESS).unwrap();
+            let mut replay = Replay::new(automaton, groups, &prior);
+            for _ in 0..100 {
+                change_at_random(&mut replay, &mut random);
+                assert!(replay.automaton.run().eq(replay.run.iter().copied()));
+                let mut counts = vec![0; replay.automaton.edges.len()];
+                replay.run[1..].iter().for_each(|&edge| counts[edge as usize] += 1);
+                assert!(replay.automaton.edges.iter().map(|edge| edge.count).eq(counts));
+            }
+        }
+    }
+
+    fn change_at_random(replay: &mut Replay, random: &mut ChaCha8Rng) {
+        let before = replay.score();
+        for _ in 0..3 {
+            let edge = replay.run[random.random_range(0..replay.run.len())];
+            if replay.movable(replay.automaton.edge(edge)) {
+                let context = replay.automaton.next_context(edge);
+                let members = replay.groups.members(context, 0);
+                let old = members.get(random.random_range(0..=members.len())).copied();
+                let target = old.unwrap_or_else(|| replay.add_state(context, 0));
+                replay.redirect(edge, target);
+            }
+        }
+        let gain = replay.gain(0.0, usize::MAX).unwrap();
+        let kept = random.random_bool(0.5);
+        if kept {
+            replay.keep()
+        } else {
+            replay.undo()
+        }
+        assert_abs_diff_eq!(replay.score() - before, if kept { gain } else { 0.0 }, epsilon = 1e-8);
     }
 }

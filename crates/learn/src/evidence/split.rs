@@ -1,6 +1,6 @@
 //! Finds edges whose traces go on differently from the others that enter the same state.
 
-use super::replay::{NEW_STATE, Replay};
+use super::replay::Replay;
 use crate::automaton::ENTRY;
 
 /// How many states in a row a split may copy. A difference can lie some steps past the edge.
@@ -28,7 +28,7 @@ fn explore(replay: &Replay, cursors: &mut [(u32, u32)], depth: u32) -> Option<Sp
         return None;
     }
     let automaton = &replay.automaton;
-    let context = automaton.next_context(cursors[0].0);
+    let state = automaton.edge(cursors[0].0).target;
     let mut refused = Vec::new();
     for cursor in cursors.iter_mut() {
         loop {
@@ -43,20 +43,16 @@ fn explore(replay: &Replay, cursors: &mut [(u32, u32)], depth: u32) -> Option<Sp
     refused.sort_unstable_by_key(|cursor| cursor.0);
 
     let groups = cursors.chunk_by(|a, b| a.0 == b.0).chain(refused.chunk_by(|a, b| a.0 == b.0));
-    let mut cells: Vec<_> = groups
-        .filter(|group| group[0].0 != ENTRY)
-        .map(|g| (automaton.edge(g[0].0), g.len() as u32))
-        .collect();
-    cells.sort_unstable_by_key(|(edge, _)| edge.symbol);
-    let mut gain = libm::log(NEW_STATE / f64::from(replay.entering_context[context as usize]));
-    for row in cells.chunk_by(|a, b| a.0.row == b.0.row) {
-        let rest = automaton.totals[row[0].0.row as usize] - row.iter().map(|cell| cell.1).sum::<u32>();
-        let cells = row.iter().map(|&(edge, count)| (edge.symbol, count, edge.count - count));
-        gain -= replay.prior.evidence(cells, rest);
-    }
+    let mut cells: Vec<_> =
+        groups.filter(|group| group[0].0 != ENTRY).map(|group| (group[0].0, group.len() as u32)).collect();
+    let mut gain = -replay.groups.cost_of_copy(state);
+    gain -= replay.evidence(&mut cells).map(|odds| odds.log()).sum::<f64>();
 
     let mut children = Vec::new();
-    for group in cursors.chunk_by_mut(|a, b| a.0 == b.0).filter(|group| group[0].0 != ENTRY) {
+
+    // Copying no more than pays keeps the next round's work small.
+    let deeper = if gain > 0.0 { &mut [] } else { cursors };
+    for group in deeper.chunk_by_mut(|a, b| a.0 == b.0).filter(|group| group[0].0 != ENTRY) {
         let symbol = automaton.edge(group[0].0).symbol;
         if let Some(child) = explore(replay, group, depth - 1) {
             gain += child.gain;

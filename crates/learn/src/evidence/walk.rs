@@ -4,24 +4,24 @@
 //! meet one row of the hypothesis at one depth are pooled and give one piece of evidence.
 
 use super::merge::Hypothesis;
+use super::odds::{Odds, Suspicion};
 use super::prior::Prior;
 use crate::NONE;
-use crate::corpus::Corpus;
 use crate::tree::{self, Branch, Node};
 
 /// How far a walk goes.
 const DEPTH: u32 = 12;
-/// Evidence against a merge counts only beyond this much a row, which chance often gives.
-const NOISE: f64 = 2.0;
-/// A merge is ruled out when that adds up to this many times the logarithm of the steps.
-const TOLERANCE: f64 = 0.3;
+/// If the blue state is a new one, the prior probability that a row of its own differs,
+const DIFFERS: f64 = 0.135;
+/// and the factor on that for each step further down.
+const FADING: f64 = 0.65;
 /// A walk that trails the best by this much waits, in case the best is ruled out.
-const MARGIN: f64 = 25.0;
+const MARGIN: f64 = 15.0;
 
 /// Picks the red state for a blue one.
 pub(super) struct Judge<'p> {
     prior: &'p Prior,
-    tolerance: f64,
+    threshold: f64,
     walks: Vec<Walk>,
     next: Vec<(Place, Node)>,
     /// The pooled blue counts, by symbol.
@@ -34,8 +34,10 @@ pub(super) struct Judge<'p> {
 struct Walk {
     state: u32,
     depth: u32,
+    /// The log Bayes factor for the merge, times the red state's prior weight.
     score: f64,
-    against: f64,
+    suspicion: Suspicion,
+    differs: f64,
     /// The blue nodes at this depth, each with its place in the hypothesis.
     frontier: Vec<(Place, Node)>,
 }
@@ -47,32 +49,40 @@ enum Place {
 }
 
 impl<'p> Judge<'p> {
-    pub fn new(corpus: &Corpus, prior: &'p Prior) -> Self {
+    /// A merge will be ruled out when the Bayes factor against it exceeds `threshold`.
+    pub fn new(prior: &'p Prior, threshold: f64) -> Self {
         Self {
             prior,
-            tolerance: TOLERANCE * libm::log(corpus.steps.len() as f64),
+            threshold,
             walks: Vec::new(),
             next: Vec::new(),
-            counts: vec![0; corpus.symbols.len()],
+            counts: vec![0; prior.masses.len()],
             symbols: Vec::new(),
             buffers: Default::default(),
         }
     }
 
-    /// The best of the `red` (state, entering edges) for the blue state of `edge`, as an index,
+    /// The best of the `red` (state, entering edges) for the blue state of `edge`,
     /// unless all are ruled out.
-    pub fn best_match(&mut self, hypothesis: &Hypothesis, edge: u32, red: &[(u32, u32)]) -> Option<usize> {
+    pub fn best_match(
+        &mut self,
+        hypothesis: &Hypothesis,
+        edge: u32,
+        red: impl Iterator<Item = (u32, u32)>,
+    ) -> Option<u32> {
         let blue = hypothesis.blue[edge as usize]?;
         let mut all = std::mem::take(&mut self.walks);
-        all.resize_with(all.len().max(red.len()), Walk::default);
-        let walks = &mut all[..red.len()];
-        for (walk, &(state, entering)) in walks.iter_mut().zip(red) {
-            (walk.state, walk.depth) = (state, 0);
-            (walk.score, walk.against) = (libm::log(f64::from(entering)), 0.0);
+        let mut open = Vec::new();
+        for (index, (state, entering)) in red.enumerate() {
+            all.resize_with(all.len().max(index + 1), Walk::default);
+            open.push(index);
+            let walk = &mut all[index];
+            (walk.state, walk.depth, walk.differs) = (state, 0, DIFFERS);
+            (walk.score, walk.suspicion) = (libm::log(f64::from(entering)), Suspicion::default());
             walk.frontier.clear();
             walk.frontier.push((Place::Red(state), blue));
         }
-        let mut open: Vec<usize> = (0..walks.len()).collect();
+        let walks = &mut all;
         let best = loop {
             let best =
                 open.iter().copied().reduce(|a, b| if walks[b].score > walks[a].score { b } else { a });
@@ -84,10 +94,10 @@ impl<'p> Judge<'p> {
                     self.advance(hypothesis, edge, walk);
                     moved = true;
                 }
-                walk.against <= self.tolerance
+                !walk.suspicion.exceeds(self.threshold)
             });
             if !moved {
-                break best;
+                break best.map(|best| walks[best].state);
             }
         };
         self.walks = all;
@@ -99,6 +109,7 @@ impl<'p> Judge<'p> {
         let Hypothesis { automaton, fringe, blue, .. } = hypothesis;
         let corpus = automaton.corpus;
         let [blue_buffer, other_buffer] = &mut self.buffers;
+        let mut odds = Odds::default();
         self.next.clear();
         walk.frontier.sort_unstable_by_key(|pair| pair.0);
         for group in walk.frontier.chunk_by(|a, b| a.0 == b.0) {
@@ -145,16 +156,18 @@ impl<'p> Judge<'p> {
                     let cells =
                         row.iter().map(|&symbol| (symbol, self.counts[symbol as usize], other(symbol)));
                     let evidence = self.prior.evidence(cells, total);
-                    walk.score += evidence;
-                    walk.against += (-evidence - NOISE).max(0.0);
+                    odds.times_odds(evidence);
+                    walk.suspicion.add(evidence, walk.differs);
                 }
             }
             self.symbols.drain(..).for_each(|symbol| self.counts[symbol as usize] = 0);
-            if walk.against > self.tolerance {
+            if walk.suspicion.exceeds(self.threshold) {
                 return;
             }
         }
         std::mem::swap(&mut walk.frontier, &mut self.next);
+        walk.score += odds.log();
         walk.depth += 1;
+        walk.differs *= FADING;
     }
 }

@@ -1,0 +1,71 @@
+//! Detects a hidden count of the steps since the start, such as a budget of moves.
+//!
+//! States that differ only in such a count look alike until it runs out, so they are easily
+//! merged. After that each edge carries a mixture, and no local move can take them apart.
+
+use super::odds::Suspicion;
+use super::replay::Replay;
+use crate::automaton::{ENTRY, Edge};
+
+/// The longest count that is looked for.
+const LONGEST: u32 = 64;
+/// The prior probability that a row is different at one depth.
+const SUSPECT: f64 = 0.05;
+/// The Bayes factor from which a depth counts as different.
+const DECISIVE: f64 = 2e4;
+
+/// A count of moves, which sorts the states into *layers*. The default has a single layer.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Clock {
+    /// Where the count stops.
+    pub last_layer: u32,
+    /// Whether a return to the initial state can set it back to 0.
+    pub restarts: bool,
+}
+
+/// The clocks that may explain what the automaton of `replay` does not.
+pub(super) fn suspects(replay: &Replay) -> Vec<Clock> {
+    let returns = replay.groups.entering(replay.automaton.edge(ENTRY).target) > 1;
+    let kinds = [false, true].into_iter().filter(|&restarts| returns || !restarts);
+    let clock =
+        |restarts| Some(Clock { last_layer: last_unexplained_depth(replay, restarts)? + 1, restarts });
+    kinds.filter_map(clock).collect()
+}
+
+/// The greatest number of moves from the initial state after which the traces behave otherwise
+/// than their states say, if there is one.
+fn last_unexplained_depth(replay: &Replay, restarts: bool) -> Option<u32> {
+    let Replay { automaton, run, .. } = replay;
+    let initial = automaton.edge(ENTRY).target;
+    let returns = |edge: &Edge| edge.target == initial && replay.movable(edge);
+    let starts = |edge: u32| edge == ENTRY || restarts && returns(automaton.edge(edge));
+    let mut cursors: Vec<usize> = (0..run.len() - 1).filter(|&position| starts(run[position])).collect();
+    let (mut counts, mut taken) = (vec![0; automaton.edges.len()], Vec::new());
+    let mut last = None;
+    for depth in 0..=LONGEST {
+        cursors.retain_mut(|position| {
+            loop {
+                *position += 1;
+                let edge = run[*position];
+                if edge == ENTRY {
+                    return false;
+                }
+                if counts[edge as usize] == 0 {
+                    taken.push(edge);
+                }
+                counts[edge as usize] += 1;
+                if replay.movable(automaton.edge(edge)) {
+                    return !starts(edge);
+                }
+            }
+        });
+        let mut cells: Vec<_> =
+            taken.drain(..).map(|edge| (edge, std::mem::take(&mut counts[edge as usize]))).collect();
+        let mut suspicion = Suspicion::default();
+        replay.evidence(&mut cells).for_each(|odds| suspicion.add(odds, SUSPECT));
+        if suspicion.exceeds(DECISIVE) {
+            last = Some(depth);
+        }
+    }
+    last
+}
