@@ -61,6 +61,7 @@ impl Axis {
         let margin = (0.05 * (high - low)).max(0.5 * (0.8 - (high - low)));
         let (low, high) = (low - margin, high + margin);
         let multiples: &[f64] = match high - low {
+            ..1.2 => &[1.0, 2.0, 3.0, 5.0, 7.0],
             ..2.0 => &[1.0, 2.0, 5.0],
             ..3.2 => &[1.0, 3.0],
             _ => &[1.0],

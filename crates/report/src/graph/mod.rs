@@ -1,6 +1,7 @@
 //! The model as a picture, with a table of the states in it.
 
 mod labels;
+mod layout;
 mod part;
 mod picture;
 
@@ -42,12 +43,7 @@ fn write_caption(out: &mut String, drawing: &Drawing, part: &Part) {
     }
     if drawn < all {
         let under = if drawing.scheduler.is_some() { " under that scheduler" } else { "" };
-        put!(
-            out,
-            "This is the most visited connected part{under}: <b>{drawn} of {} states</b>. ",
-            count(all)
-        );
-        out.push_str("Arrows to the other states are left out.");
+        put!(out, "This is the most visited connected part{under}: <b>{drawn} of {} states</b>.", count(all));
     } else {
         out.push_str("All states are shown.");
     }
@@ -67,7 +63,7 @@ fn write_key(out: &mut String, drawing: &Drawing, part: &Part) {
     let plain = if model.kind() == ModelKind::Chain { "probability" } else { "input: probability" };
     let entries = [
         (true, "box initial", "initial state"),
-        (marked, "box reached", "reached by the scheduler, with its ▸ input until the property is decided"),
+        (marked, "box reached", "reached by the scheduler, with its ▸ input"),
         (
             part.states.iter().any(|&state| model.unexplored()[state]),
             "box unexplored",
@@ -77,10 +73,11 @@ fn write_key(out: &mut String, drawing: &Drawing, part: &Part) {
         (marked && part.arrows.iter().any(|arrow| !arrow.scheduled), "line aside", "other transitions"),
         (!marked, "line", plain),
         (
-            part.states.iter().any(several),
+            part.states.iter().any(|&state| part.is_cut_at(drawing, state)),
             "",
-            "Where a state has several inputs, the scheduler's memory picks one.",
+            "… after a number: also leads to states not shown",
         ),
+        (part.states.iter().any(several), "", "several ▸ inputs: its memory picks one"),
     ];
     out.push_str("<ul class=\"key\">\n");
     for (_, class, meaning) in entries.into_iter().filter(|entry| entry.0) {

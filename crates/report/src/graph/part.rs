@@ -1,22 +1,25 @@
-//! Choosing the states and arrows to draw, in time that depends only on the rows of those states.
+//! Choosing the states and arrows to draw. Only the rows of those states are read.
 
 use std::collections::{BTreeMap, BinaryHeap};
 
 use crate::Drawing;
 
 /// A model with up to this many states is drawn whole.
-const WHOLE: usize = 36;
+const WHOLE: usize = 24;
 /// The states drawn of a larger model.
 const STATES: usize = 20;
+/// Of a larger model, states that a scheduler never reaches only fill the picture up to this many.
+const FILLED_STATES: usize = 8;
 /// The time of the layout grows steeply with the arrows, and so does the tangle.
-const ARROWS: usize = 80;
-/// Arrows that the scheduler does not take only fill the picture up to this many.
-const ARROWS_BESIDE_SCHEDULER: usize = 48;
+const ARROWS: usize = 60;
+/// If some must go anyway, those that a scheduler does not take only fill the picture up to this many.
+const FILLED_ARROWS: usize = 40;
 
 /// What is drawn of a model.
 pub struct Part {
     /// In the order in which they were found.
     pub states: Vec<usize>,
+    /// The most important first, beginning with those by which the states were found.
     pub arrows: Vec<Arrow>,
     /// The arrows between `states` that there was no room for.
     pub omitted: usize,
@@ -58,11 +61,19 @@ impl Part {
             (found_by(b), b.scheduled).cmp(&(found_by(a), a.scheduled)).then(flow(b).total_cmp(&flow(a)))
         });
         let needed = arrows.iter().filter(|arrow| found_by(arrow) || arrow.scheduled).count();
-        let room =
-            if drawing.scheduler.is_some() { needed.clamp(ARROWS_BESIDE_SCHEDULER, ARROWS) } else { ARROWS };
+        let room = if drawing.scheduler.is_some() && arrows.len() > ARROWS {
+            needed.clamp(FILLED_ARROWS, ARROWS)
+        } else {
+            ARROWS
+        };
         let omitted = arrows.len().saturating_sub(room);
         arrows.truncate(room);
         Self { states, arrows, omitted }
+    }
+
+    /// Whether `state` has a successor that is not drawn.
+    pub fn is_cut_at(&self, drawing: &Drawing, state: usize) -> bool {
+        drawing.model.mdp().successors(state).iter().any(|&target| !self.states.contains(&(target as usize)))
     }
 }
 
@@ -94,7 +105,9 @@ fn grow(drawing: &Drawing) -> (Vec<usize>, Vec<Option<usize>>) {
     let (mut states, mut parents) = (Vec::new(), Vec::new());
     while states.len() < if whole { mdp.state_count() } else { STATES } {
         let unconnected = || (0..mdp.state_count()).find(|state| !states.contains(state)).filter(|_| whole);
-        let next = frontier.pop().map(|next| (next.state.0, next.parent));
+        let aside_too = whole || drawing.scheduler.is_none() || states.len() < FILLED_STATES;
+        let next =
+            frontier.pop().filter(|next| next.scheduled || aside_too).map(|next| (next.state.0, next.parent));
         let Some((state, parent)) = next.or_else(|| Some((unconnected()?, None))) else { break };
         if states.contains(&state) {
             continue;

@@ -1,12 +1,10 @@
-//! Lays a part of a model out, and draws it as SVG.
+//! Draws a part of a model as SVG.
 
-use graphlay::{
-    CycleStrategy, Direction, Edge, Effort, GraphBuilder, Layout, LayoutError, LayoutOptions, Point, Rect,
-    Size,
-};
+use graphlay::{LayoutError, Point, Size};
 use unicode_width::UnicodeWidthStr;
 
 use super::labels;
+use super::layout::{Layout, PAGE};
 use super::part::Part;
 use crate::Drawing;
 use crate::markup::{Text, put, shortened};
@@ -14,36 +12,42 @@ use crate::markup::{Text, put, shortened};
 /// The width of a character and the height of a line, in the style sheet's monospaced font.
 const LETTER: f64 = 6.7;
 const LINE: f64 = 14.0;
-/// The width that the page has for the picture.
-const PAGE: f64 = 1000.0;
-/// A picture that would have to shrink further scrolls instead.
-const SMALLEST: f64 = 0.68;
+/// The bounds of the zoom. A picture that would have to shrink further scrolls instead.
+const SMALLEST: f64 = 0.75;
+const LARGEST: f64 = 1.3;
 const MARGIN: f64 = 8.0;
 const CORNER: f64 = 9.0;
 
 pub fn svg(drawing: &Drawing, part: &Part) -> Result<String, LayoutError> {
-    let boxes: Vec<_> = part.states.iter().map(|&state| StateBox::new(drawing, state)).collect();
-    let labels: Vec<_> = part
+    let mut boxes: Vec<_> = part.states.iter().map(|&state| StateBox::new(drawing, part, state)).collect();
+    let mut labels: Vec<_> = part
         .arrows
         .iter()
         .map(|arrow| labels::arrow_lines(drawing, part.states[arrow.from], arrow))
         .collect();
-    let (layout, bounds) = lay_out(part, &boxes, &labels)?;
+    // A loop's label goes into its state, where nothing can cover it.
+    for (arrow, lines) in part.arrows.iter().zip(&mut labels).filter(|(arrow, _)| arrow.from == arrow.to) {
+        let class = if arrow.scheduled { "decision" } else { "number" };
+        boxes[arrow.from].lines.extend(lines.drain(..).map(|line| (class, format!("↻ {line}"))));
+    }
+    let sizes: Vec<_> = boxes.iter().map(StateBox::size).collect();
+    let label_sizes: Vec<_> = labels.iter().map(|lines| extent(lines.iter())).collect();
+    let Layout { centres, routes, bounds } = Layout::new(&part.arrows, &sizes, &label_sizes)?;
     let (x, y) = (bounds.min.x - MARGIN, bounds.min.y - MARGIN);
     let (width, height) = (bounds.width() + 2.0 * MARGIN, bounds.height() + 2.0 * MARGIN);
 
     let mut svg = String::new();
     let out = &mut svg;
     put!(out, "<svg xmlns=\"http://www.w3.org/2000/svg\" id=\"graph\" role=\"img\" aria-label=\"The model\"");
-    put!(
-        out,
-        " viewBox=\"{x:.0} {y:.0} {width:.0} {height:.0}\" width=\"{width:.0}\" height=\"{height:.0}\""
-    );
+    let zoom = (PAGE / width).min(PAGE / 2.0 / height).clamp(1.0, LARGEST);
+    put!(out, " viewBox=\"{x:.0} {y:.0} {width:.0} {height:.0}\"");
+    put!(out, " width=\"{:.0}\" height=\"{:.0}\"", zoom * width, zoom * height);
     put!(out, " style=\"min-width:{:.0}px\">\n", width * SMALLEST);
     // The scheduler's arrows go on top.
     for scheduled in [false, true] {
-        let routes = part.arrows.iter().zip(&layout.edges);
-        for (arrow, route) in routes.filter(|(arrow, _)| arrow.scheduled == scheduled) {
+        for (arrow, route) in
+            part.arrows.iter().zip(&routes).filter(|(arrow, _)| arrow.scheduled == scheduled)
+        {
             let class = match drawing.scheduler {
                 Some(_) if scheduled => "arrow taken",
                 Some(_) => "arrow aside",
@@ -55,15 +59,15 @@ pub fn svg(drawing: &Drawing, part: &Part) -> Result<String, LayoutError> {
             out.push_str("</g>\n");
         }
     }
-    for ((arrow, route), lines) in part.arrows.iter().zip(&layout.edges).zip(&labels) {
-        if let Some(centre) = route.label_anchor {
+    for ((arrow, route), lines) in part.arrows.iter().zip(&routes).zip(&labels) {
+        if let Some(centre) = route.label {
             put!(out, "<g class=\"label{}\">", if arrow.scheduled { " taken" } else { "" });
             write_box(out, centre, extent(lines.iter()), lines.iter().map(|line| ("", line)));
         }
     }
-    for (state, place) in boxes.iter().zip(&layout.nodes) {
+    for (state, centre) in boxes.iter().zip(centres) {
         put!(out, "<g class=\"{}\"><title>{}</title>", state.class, Text(&state.tip));
-        write_box(out, place.center, place.size, state.lines.iter().map(|(class, line)| (*class, line)));
+        write_box(out, centre, state.size(), state.lines.iter().map(|(class, line)| (*class, line)));
     }
     Ok(svg + "</svg>")
 }
@@ -76,7 +80,7 @@ struct StateBox {
 }
 
 impl StateBox {
-    fn new(drawing: &Drawing, state: usize) -> Self {
+    fn new(drawing: &Drawing, part: &Part, state: usize) -> Self {
         let model = drawing.model;
         let marks = [
             (model.initial().binary_search(&(state as u32)).is_ok(), "initial"),
@@ -86,7 +90,8 @@ impl StateBox {
         let marks: String =
             marks.iter().filter(|(holds, _)| *holds).map(|(_, mark)| format!(" {mark}")).collect();
         let reached = drawing.scheduler.is_some() && drawing.visits_of(state) > 0.0;
-        let mut lines = vec![("number", format!("{state}{marks}"))];
+        let onward = if part.is_cut_at(drawing, state) { " …" } else { "" };
+        let mut lines = vec![("number", format!("{state}{marks}{onward}"))];
         lines.extend(labels::state_lines(model, state).into_iter().map(|line| ("", line)));
         lines.extend(labels::decision(drawing, state).map(|line| ("decision", line)));
         Self {
@@ -95,51 +100,16 @@ impl StateBox {
             lines,
         }
     }
+
+    fn size(&self) -> Size {
+        let text = extent(self.lines.iter().map(|(_, line)| line));
+        Size::new(text.width.max(34.0) + 12.0, text.height + 10.0)
+    }
 }
 
 fn extent<'a>(lines: impl Iterator<Item = &'a String> + Clone) -> Size {
     let widest = lines.clone().map(|line| line.width()).max().unwrap_or(0);
     Size::new(LETTER * widest as f64 + 4.0, LINE * lines.count() as f64)
-}
-
-/// The layout, downwards or to the right, whichever suits the page better; and its bounds.
-fn lay_out(part: &Part, boxes: &[StateBox], labels: &[Vec<String>]) -> Result<(Layout, Rect), LayoutError> {
-    let mut builder = GraphBuilder::new();
-    let sizes = boxes.iter().map(|state| extent(state.lines.iter().map(|(_, line)| line)));
-    let nodes: Vec<_> = sizes
-        .map(|size| builder.add_box(Size::new(size.width.max(34.0) + 12.0, size.height + 10.0)))
-        .collect();
-    for (arrow, lines) in part.arrows.iter().zip(labels) {
-        builder.add_edge(Edge {
-            weight: if arrow.scheduled { 4.0 } else { 1.0 },
-            thickness: 1.0,
-            label_size: (!lines.is_empty()).then(|| extent(lines.iter())),
-            ..Edge::new(nodes[arrow.from], nodes[arrow.to])
-        });
-    }
-    let graph = builder.build();
-    let attempt = |direction| {
-        let layout = graphlay::layout(&graph, &options(direction))?;
-        let anchors = layout.edges.iter().zip(labels);
-        let labels = anchors
-            .filter_map(|(route, lines)| Some(Rect::from_center(route.label_anchor?, extent(lines.iter()))));
-        let bounds = labels.fold(layout.bounds, Rect::union);
-        Ok((layout, bounds))
-    };
-    // Too wide is worse than too tall: pages scroll downwards.
-    let cost = |bounds: &Rect| bounds.height() + 3.0 * (bounds.width() - PAGE).max(0.0);
-    let (down, right) = (attempt(Direction::TopBottom)?, attempt(Direction::LeftRight)?);
-    Ok(if cost(&down.1) <= cost(&right.1) { down } else { right })
-}
-
-fn options(direction: Direction) -> LayoutOptions {
-    let mut options = LayoutOptions { direction, effort: Effort::Fast, ..LayoutOptions::layered_default() };
-    options.cycles.strategy = CycleStrategy::FollowFlow;
-    let spacing = &mut options.spacing;
-    (spacing.layer_gap, spacing.node_gap, spacing.dummy_gap) = (36.0, 18.0, 12.0);
-    (spacing.port_gap, spacing.port_stroke_clear, spacing.isolated_gap) = (11.0, 9.0, 18.0);
-    spacing.isolated_max_columns = 6;
-    options
 }
 
 /// Finishes a group with a box of centred lines.

@@ -7,6 +7,9 @@ use crate::markup::{code, definitions, put, shortened, table};
 use crate::words::{self, GLANCE, count, counted, percent};
 use crate::{Coverage, DataSize, Learning, ThinPair, Trial, number};
 
+/// The thin pairs that are open to view; the rest are folded away.
+const OPEN: usize = 8;
+
 pub fn write(out: &mut String, data: &DataSize, learning: &Learning) {
     let mut facts = vec![("data", words::data(data)), ("algorithm", learning.algorithm.clone())];
     facts.extend(learning.epsilon.map(|epsilon| ("ε", number(epsilon, GLANCE))));
@@ -63,7 +66,7 @@ pub fn write_thin_data(out: &mut String, model: &Model, coverage: &Coverage, pai
     out.push_str("</div>\n<ul class=\"key\">\n");
     for (n, class, meaning) in shares {
         let share = percent(n as f64 / all.max(1) as f64);
-        put!(out, "<li><i class=\"dot {class}\"></i>{} {meaning} ({share})</li>\n", count(n));
+        put!(out, "<li><i class=\"dot {class}\"></i>{} {meaning} ({share})</li>\n", counted(n, "pair"));
     }
     out.push_str("</ul>\n");
 
@@ -76,5 +79,12 @@ pub fn write_thin_data(out: &mut String, model: &Model, coverage: &Coverage, pai
         out.push_str("<h3>The pairs that most need data</h3>\n");
     }
     let headers = ["state", "input", "times tried", "visits to the state"];
-    table(out, "values", headers, &pairs.iter().map(row).collect::<Vec<_>>());
+    let rows: Vec<_> = pairs.iter().map(row).collect();
+    let (first, rest) = rows.split_at(rows.len().min(OPEN));
+    table(out, "values", headers, first);
+    if !rest.is_empty() {
+        put!(out, "<details><summary>The next {}</summary>\n", count(rest.len()));
+        table(out, "values", headers, rest);
+        out.push_str("</details>\n");
+    }
 }

@@ -28,15 +28,15 @@ pub fn html(page: &Page) -> String {
             put!(out, "<p class=\"warning\">{}</p>\n", Text(warning));
         }
     });
-    let (size, learning) = match page.results {
-        Results::Learned(learned) => (Some(&learned.model), Some((&learned.data, &learned.learning))),
+    let learning = match page.results {
+        Results::Learned(learned) => Some((&learned.data, &learned.learning)),
         Results::Checked(checked) => {
             section(out, "values", "Values", |out| values::write_checked(out, checked));
-            (Some(&checked.model), None)
+            None
         }
         Results::Compared(compared) => {
             write_comparison(out, "Learned against reference", compared);
-            (Some(&compared.model), None)
+            None
         }
         Results::Evaluated(evaluated) => match evaluated.runs.last() {
             Some(run) => {
@@ -44,14 +44,16 @@ pub fn html(page: &Page) -> String {
                     format!("Learned against reference, at {}", words::counted(run.symbols, "symbol"));
                 write_comparison(out, &title, &run.compared);
                 section(out, "growth", "Against data size", |out| growth::write(out, &evaluated.runs));
-                (Some(&run.compared.model), Some((&run.data, &run.learning)))
+                Some((&run.data, &run.learning))
             }
-            None => (None, None),
+            None => None,
         },
     };
     let title = if matches!(page.results, Results::Checked(_)) { "The model" } else { "The learned model" };
     section(out, "model", title, |out| {
-        out.extend(size.map(|size| format!("<p class=\"remark\">{}</p>\n", words::model(size))));
+        if let Results::Checked(checked) = page.results {
+            put!(out, "<p class=\"remark\">{}</p>\n", words::model(&checked.model));
+        }
         graph::write(out, &page.drawing);
     });
     if let Some((coverage, pairs)) = &page.thin_data {

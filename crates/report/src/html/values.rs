@@ -48,7 +48,9 @@ fn checked_row(result: &CheckResult) -> [String; 4] {
         Value::Undecided => badge("warn", "undecided"),
         Value::Boolean(truth) => badge(if truth { "pass" } else { "fail" }, &truth.to_string()),
     };
-    let bounds = result.bounds.map(|bounds| show(Value::Range(bounds.lower, bounds.upper), 9));
+    // Bounds only add something where they leave the digits shown in doubt.
+    let wide = result.bounds.filter(|bounds| number(bounds.lower, 6) != number(bounds.upper, 6));
+    let bounds = wide.map(|bounds| show(Value::Range(bounds.lower, bounds.upper), 9));
     [
         property,
         value,
@@ -66,10 +68,10 @@ pub fn write_compared(out: &mut String, compared: &Compared) {
     let headers = ["property", &learned, "reference", "difference", "attained", "accuracy", "verdict"];
     table(out, "values", headers, &rows);
 
-    let mut key = String::from("Learned − reference. The dot is the learned value, the line the reference");
+    let mut key = String::from("The dot is the learned value, the line the reference");
     key.extend(level.as_ref().map(|_| ", the bar the interval"));
     key.extend(
-        compared.tolerance.map(|t| format!(", the green band the tolerance, ±{t} · max(1, |reference|)")),
+        compared.tolerance.map(|t| format!(", the green band the tolerance, ±{t}·max(1,\u{A0}|reference|)")),
     );
     key.push('.');
     let terms = [

@@ -57,7 +57,7 @@ fn of_a_huge_row_the_most_visited_targets_are_drawn() {
 fn any_model_gives_a_connected_picture_that_owns_up_to_what_it_omits() {
     let mut rng = ChaCha8Rng::seed_from_u64(3);
     for round in 0..24 {
-        let states = [1, 2, 7, 15, 30, 60][round % 6];
+        let states = [1, 2, 7, 15, 24, 60][round % 6];
         let mut row = |state: u32| vec![((state + 1) % states, 0.5), (rng.random_range(0..states), 0.5)];
         let model = parts(states, |state| vec![row(state), row(state + 2)]).build().unwrap();
         let choices = (round >= 12).then(|| (0..states as usize).map(|state| 2 * state).collect());

@@ -1,5 +1,5 @@
 use mdpcheck_report::Value::{Boolean, Number, Range, Undecided};
-use mdpcheck_report::{Confidence, Results, StateValue, ThinPair, html};
+use mdpcheck_report::{Confidence, Enclosure, Results, StateValue, ThinPair, html};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
@@ -43,6 +43,15 @@ fn values_of_every_kind_are_shown() {
 }
 
 #[test]
+fn bounds_are_shown_where_they_leave_digits_in_doubt() {
+    let mut checked = checked(&[Number(0.5); 2]);
+    checked.results[0].bounds = Some(Enclosure { lower: 0.499, upper: 0.501 });
+    checked.results[1].bounds = Some(Enclosure { lower: 0.5, upper: 0.5 + 1e-12 });
+    let shown = ["property value bounds", "property 0 0.5 [0.499, 0.501]", "property 1 0.5"];
+    assert_eq!(rows(&report(Results::Checked(&checked)), "values"), shown);
+}
+
+#[test]
 fn a_comparison_shows_interval_attained_value_and_accuracy() {
     let both = [(Number(0.5), Number(0.25), false), (Boolean(false), Boolean(false), true)];
     let mut compared = compared(&both, Some(0.1));
@@ -68,7 +77,7 @@ fn thin_data_is_counted_and_listed() {
     let mut page = page(Results::Learned(&learned), &model);
     page.thin_data = Some((COVERAGE, vec![ThinPair { state: 3, input: "b".into(), count: 0, visits: 1500 }]));
     let html = html(&page);
-    let shares = "5 tried 10 times or more (62.5%) 2 tried 1 to 9 times (25.0%) 1 never tried (12.5%)";
+    let shares = "5 pairs tried 10 times or more (62.5%) 2 pairs tried 1 to 9 times (25.0%) 1 pair never tried (12.5%)";
     assert!(text_of(&html, "thin").contains(shares));
     assert_eq!(rows(&html, "thin")[1], "3 rare b 0 1,500");
 }
