@@ -73,14 +73,18 @@ pub fn decision(drawing: &Drawing, state: usize) -> Option<String> {
 }
 
 fn few(inputs: Vec<String>) -> String {
-    let named: Vec<_> = inputs.iter().take(INPUTS).map(|input| fitted(input, 18)).collect();
-    let more = if inputs.len() > INPUTS { format!(" +{}", inputs.len() - INPUTS) } else { String::new() };
+    let mut named: Vec<_> = inputs.iter().take(INPUTS).map(|input| fitted(input, LINE + 4)).collect();
+    if named.concat().chars().count() > LINE + 4 {
+        named.truncate(1);
+    }
+    let rest = inputs.len() - named.len();
+    let more = if rest > 0 { format!(" +{rest}") } else { String::new() };
     named.join(", ") + &more
 }
 
-/// The lines beside `arrow`, which leaves `state`. With a scheduler, only its arrows have any.
+/// The lines beside `arrow`, which leaves `state`. With a scheduler, they name only its choices.
 pub fn arrow_lines(drawing: &Drawing, state: usize, arrow: &Arrow) -> Vec<String> {
-    let shown = |&&(choice, _): &&(usize, f64)| drawing.scheduler.is_none() || drawing.takes(choice);
+    let shown = |&&(choice, _): &&(usize, f64)| drawing.takes(choice) || !(arrow.scheduled || arrow.faint);
     let branches: Vec<_> = arrow.branches.iter().filter(shown).collect();
     // The state's box already names the scheduler's input, if there is only one.
     let named = drawing.choices(state).filter(|&choice| drawing.takes(choice)).count() != 1;

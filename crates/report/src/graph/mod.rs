@@ -7,6 +7,7 @@ mod picture;
 
 use mdpcheck_model::ModelKind;
 use part::Part;
+use picture::Picture;
 
 use crate::Drawing;
 use crate::markup::{Text, code, put, shortened, table};
@@ -18,10 +19,15 @@ const BRANCHES: usize = 8;
 
 /// Writes the picture, what it does and does not show, and the table.
 pub fn write(out: &mut String, drawing: &Drawing) {
-    let part = Part::of(drawing);
+    let mut part = Part::of(drawing);
+    let mut picture = picture::draw(drawing, &part);
+    if picture.as_ref().is_ok_and(|picture| picture.too_wide) {
+        part.thin_out();
+        picture = picture::draw(drawing, &part);
+    }
     write_caption(out, drawing, &part);
-    match picture::svg(drawing, &part) {
-        Ok(svg) => put!(out, "<div class=\"scroll picture\" tabindex=\"0\">{svg}</div>\n"),
+    match picture {
+        Ok(Picture { svg, .. }) => put!(out, "<div class=\"scroll picture\" tabindex=\"0\">{svg}</div>\n"),
         Err(error) => put!(out, "<p>The graph could not be laid out: {}.</p>\n", Text(&error.to_string())),
     }
     write_key(out, drawing, &part);
@@ -70,12 +76,16 @@ fn write_key(out: &mut String, drawing: &Drawing, part: &Part) {
             "unexplored: no data on what follows",
         ),
         (marked, "line taken", "its transitions, with their probabilities"),
-        (marked && part.arrows.iter().any(|arrow| !arrow.scheduled), "line aside", "other transitions"),
         (!marked, "line", plain),
+        (
+            part.arrows.iter().any(|arrow| arrow.faint),
+            "line aside",
+            "other transitions (point at one to read it)",
+        ),
         (
             part.states.iter().any(|&state| part.is_cut_at(drawing, state)),
             "",
-            "… after a number: also leads to states not shown",
+            "… after a number: has transitions that are not shown",
         ),
         (part.states.iter().any(several), "", "several ▸ inputs: its memory picks one"),
     ];

@@ -12,8 +12,8 @@ const STATES: usize = 20;
 const FILLED_STATES: usize = 8;
 /// The time of the layout grows steeply with the arrows, and so does the tangle.
 const ARROWS: usize = 60;
-/// If some must go anyway, those that a scheduler does not take only fill the picture up to this many.
-const FILLED_ARROWS: usize = 40;
+/// If some must go anyway, those that are not essential only fill the picture up to this many.
+const FILLED_ARROWS: usize = 36;
 
 /// What is drawn of a model.
 pub struct Part {
@@ -23,6 +23,8 @@ pub struct Part {
     pub arrows: Vec<Arrow>,
     /// The arrows between `states` that there was no room for.
     pub omitted: usize,
+    /// The arrows by which states were found, and the scheduler's.
+    essential: usize,
 }
 
 /// All transitions from one state to another.
@@ -33,6 +35,8 @@ pub struct Arrow {
     /// As (choice, probability): the scheduler's first, then the likelier.
     pub branches: Vec<(usize, f64)>,
     pub scheduled: bool,
+    /// In the background, without a label.
+    pub faint: bool,
 }
 
 impl Drawing<'_> {
@@ -56,24 +60,33 @@ impl Part {
         let mut arrows = arrows_between(drawing, &states);
         // The arrows by which states were found always stay, to keep the picture connected.
         let found_by = |arrow: &Arrow| parents[arrow.to] == Some(arrow.from);
-        let flow = |arrow: &Arrow| drawing.visits_of(states[arrow.from]) * arrow.branches[0].1;
+        let flow = |arrow: &Arrow| {
+            drawing.visits_of(states[arrow.from]) * arrow.branches.iter().map(|(_, p)| p).sum::<f64>()
+        };
         arrows.sort_by(|a, b| {
             (found_by(b), b.scheduled).cmp(&(found_by(a), a.scheduled)).then(flow(b).total_cmp(&flow(a)))
         });
-        let needed = arrows.iter().filter(|arrow| found_by(arrow) || arrow.scheduled).count();
-        let room = if drawing.scheduler.is_some() && arrows.len() > ARROWS {
-            needed.clamp(FILLED_ARROWS, ARROWS)
-        } else {
-            ARROWS
-        };
-        let omitted = arrows.len().saturating_sub(room);
-        arrows.truncate(room);
-        Self { states, arrows, omitted }
+        let essential = arrows.iter().filter(|arrow| found_by(arrow) || arrow.scheduled).count();
+        let mut part = Self { states, arrows, omitted: 0, essential };
+        if part.arrows.len() > ARROWS {
+            part.thin_out();
+        }
+        part
     }
 
-    /// Whether `state` has a successor that is not drawn.
+    /// Keeps few arrows beside the essential ones, and makes those faint.
+    pub fn thin_out(&mut self) {
+        let room = self.essential.clamp(FILLED_ARROWS, ARROWS);
+        self.omitted += self.arrows.len().saturating_sub(room);
+        self.arrows.truncate(room);
+        self.arrows.iter_mut().skip(self.essential).for_each(|arrow| arrow.faint = true);
+    }
+
+    /// Whether `state` has a transition that is not drawn.
     pub fn is_cut_at(&self, drawing: &Drawing, state: usize) -> bool {
-        drawing.model.mdp().successors(state).iter().any(|&target| !self.states.contains(&(target as usize)))
+        let leaving = self.arrows.iter().filter(|arrow| self.states[arrow.from] == state);
+        let all = drawing.choices(state).map(|choice| drawing.model.mdp().transitions(choice).len());
+        leaving.map(|arrow| arrow.branches.len()).sum::<usize>() < all.sum()
     }
 }
 
@@ -139,7 +152,8 @@ fn arrows_between(drawing: &Drawing, states: &[usize]) -> Vec<Arrow> {
     }
     let arrow = |((from, to), mut branches): (_, Vec<(usize, f64)>)| {
         branches.sort_by(|a, b| drawing.takes(b.0).cmp(&drawing.takes(a.0)).then(b.1.total_cmp(&a.1)));
-        Arrow { from, to, scheduled: drawing.takes(branches[0].0), branches }
+        let scheduled = drawing.takes(branches[0].0);
+        Arrow { from, to, branches, scheduled, faint: drawing.scheduler.is_some() && !scheduled }
     };
     merged.into_iter().map(arrow).collect()
 }

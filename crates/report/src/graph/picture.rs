@@ -18,7 +18,13 @@ const LARGEST: f64 = 1.3;
 const MARGIN: f64 = 8.0;
 const CORNER: f64 = 9.0;
 
-pub fn svg(drawing: &Drawing, part: &Part) -> Result<String, LayoutError> {
+pub struct Picture {
+    pub svg: String,
+    /// Whether it has to scroll even on a wide screen.
+    pub too_wide: bool,
+}
+
+pub fn draw(drawing: &Drawing, part: &Part) -> Result<Picture, LayoutError> {
     let mut boxes: Vec<_> = part.states.iter().map(|&state| StateBox::new(drawing, part, state)).collect();
     let mut labels: Vec<_> = part
         .arrows
@@ -48,10 +54,10 @@ pub fn svg(drawing: &Drawing, part: &Part) -> Result<String, LayoutError> {
         for (arrow, route) in
             part.arrows.iter().zip(&routes).filter(|(arrow, _)| arrow.scheduled == scheduled)
         {
-            let class = match drawing.scheduler {
-                Some(_) if scheduled => "arrow taken",
-                Some(_) => "arrow aside",
-                None => "arrow",
+            let class = match (scheduled, arrow.faint) {
+                (true, _) => "arrow taken",
+                (_, true) => "arrow aside",
+                _ => "arrow",
             };
             let tip = labels::arrow_tip(drawing.model, [arrow.from, arrow.to].map(|i| part.states[i]), arrow);
             put!(out, "<g class=\"{class}\"><title>{}</title>", Text(&tip));
@@ -69,7 +75,7 @@ pub fn svg(drawing: &Drawing, part: &Part) -> Result<String, LayoutError> {
         put!(out, "<g class=\"{}\"><title>{}</title>", state.class, Text(&state.tip));
         write_box(out, centre, state.size(), state.lines.iter().map(|(class, line)| (*class, line)));
     }
-    Ok(svg + "</svg>")
+    Ok(Picture { svg: svg + "</svg>", too_wide: width * SMALLEST > PAGE })
 }
 
 struct StateBox {

@@ -51,6 +51,7 @@ fn of_a_huge_row_the_most_visited_targets_are_drawn() {
     let section = text_of(&html, "model");
     assert!(section.contains("most visited connected part: 20 of 100,001 states"));
     assert!(section.contains("and 99,992 more") && html.len() < 50_000);
+    assert!(section.contains("0 initial …") && !section.contains("absorbing …"));
 }
 
 #[test]
