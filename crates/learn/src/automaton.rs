@@ -33,7 +33,7 @@ pub(crate) struct Edge {
 impl<'a> Automaton<'a> {
     /// No state yet, and an undecided [`ENTRY`].
     pub fn new(corpus: &'a Corpus<'a>) -> Self {
-        let count = corpus.traces.len() as u32;
+        let count = corpus.steps[1..].iter().filter(|&&symbol| symbol == BOUNDARY).count() as u32;
         Self {
             corpus,
             contexts: Vec::new(),

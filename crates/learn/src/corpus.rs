@@ -136,6 +136,15 @@ impl<'a> Corpus<'a> {
         self.steps.iter_mut().for_each(|step| *step = ranks[*step as usize]);
     }
 
+    /// The first `positions` of the corpus, with the same symbols.
+    pub fn sample(&self, positions: usize) -> Self {
+        let mut steps = self.steps[..positions].to_vec();
+        steps.pop_if(|last| *last == BOUNDARY);
+        steps.push(BOUNDARY);
+        let (symbols, inputs) = (self.symbols.clone(), self.inputs.clone());
+        Self { steps, symbols, inputs, context_starts: self.context_starts.clone(), ..*self }
+    }
+
     #[inline]
     pub fn symbol(&self, symbol: u32) -> &Symbol {
         &self.symbols[symbol as usize]

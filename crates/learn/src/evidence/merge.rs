@@ -9,6 +9,7 @@ use super::clock::Clock;
 use super::fringe::Fringe;
 use super::groups::Groups;
 use super::prior::Prior;
+use super::replay::Replay;
 use super::walk::Judge;
 use crate::NONE;
 use crate::automaton::{Automaton, ENTRY};
@@ -30,13 +31,43 @@ pub(super) fn merge<'a>(
     start: &Start,
     progress: Progress,
 ) -> Option<(Automaton<'a>, Groups)> {
+    decide(Hypothesis::new(tree), Groups::new(start.clock), prior, start, progress)
+}
+
+/// The same, beginning with the states and edges that were learned from a sample of the data.
+pub(super) fn extend<'a>(
+    tree: &Tree<'a>,
+    sampled: Replay,
+    start: &Start,
+    progress: Progress,
+) -> Option<(Automaton<'a>, Groups)> {
     let mut hypothesis = Hypothesis::new(tree);
-    let mut judge = Judge::new(prior, libm::pow(tree.corpus.steps.len() as f64, start.tolerance));
-    let mut groups = Groups::new(start.clock);
+    let automaton = &mut hypothesis.automaton;
+    for &context in &sampled.automaton.contexts {
+        automaton.add_state(context);
+    }
+    for edge in sampled.automaton.edges[1..].iter().filter(|edge| edge.count > 0) {
+        let id = automaton.find_or_add(edge.source, edge.symbol);
+        automaton.edges[id as usize].target = edge.target;
+    }
+    hypothesis.merge(ENTRY, sampled.automaton.edge(ENTRY).target);
+    decide(hypothesis, sampled.groups, sampled.prior, start, progress)
+}
+
+fn decide<'a>(
+    mut hypothesis: Hypothesis<'_, 'a>,
+    mut groups: Groups,
+    prior: &Prior,
+    start: &Start,
+    progress: Progress,
+) -> Option<(Automaton<'a>, Groups)> {
+    let steps = hypothesis.automaton.corpus.steps.len();
+    let mut judge = Judge::new(prior, libm::pow(steps as f64, start.tolerance));
     while let Some(edge) = hypothesis.heaviest_blue() {
         let context = hypothesis.automaton.next_context(edge);
         let layer = groups.layer_after(hypothesis.automaton.edge(edge).source);
         let red = groups.targets(context, layer).map(|state| (state, groups.entering(state)));
+        let red = red.filter(|&(_, entering)| entering > 0);
         let state = match judge.best_match(&hypothesis, edge, red) {
             Some(state) => state,
             None if hypothesis.automaton.contexts.len() >= start.max_states => return None,

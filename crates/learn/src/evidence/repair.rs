@@ -6,8 +6,11 @@ use std::mem::replace;
 use mdpcheck_model::Progress;
 use rayon::prelude::*;
 
+use super::groups::Groups;
+use super::prior::Prior;
 use super::replay::Replay;
 use super::split::{self, Split};
+use crate::automaton::Automaton;
 
 const ROUNDS: u64 = 30;
 /// Rival targets are first compared on this many traces. Then the best part of them goes on to a
@@ -22,7 +25,17 @@ const EDGE_FLOOR: f64 = 1e-6;
 const STATE_FLOOR: f64 = 1e-15;
 
 /// Merges states, redirects edges and splits states, until no such move raises the score.
-pub(super) fn repair(replay: &mut Replay, progress: Progress) {
+pub(super) fn repair<'p, 'a>(
+    (automaton, groups): (Automaton<'a>, Groups),
+    prior: &'p Prior,
+    progress: Progress,
+) -> Replay<'p, 'a> {
+    let mut replay = Replay::new(automaton, groups, prior);
+    climb(&mut replay, progress);
+    replay
+}
+
+fn climb(replay: &mut Replay, progress: Progress) {
     // Each kind of move looks only at what has changed since its last turn.
     let (mut merged, mut redirected, mut split) = (0, 0, 0);
     for round in 0..ROUNDS {
@@ -70,7 +83,8 @@ fn merge_states(replay: &mut Replay, since: u32) {
     }
 }
 
-/// Sends `edges`, which enter one state, to the other state that gains most, if any does.
+/// Sends `edges`, which enter one state, to the other state that gains most, if any does. What has
+/// not changed `since` then has been tried.
 fn send_to_best(replay: &mut Replay, edges: &[u32], floor: f64, since: u32) {
     let current = replay.automaton.edge(edges[0]).target;
     let attempt = |replay: &mut Replay, state, sample| {

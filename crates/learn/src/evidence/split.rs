@@ -48,10 +48,9 @@ fn explore(replay: &Replay, cursors: &mut [(u32, u32)], depth: u32) -> Option<Sp
     let mut gain = -replay.groups.cost_of_copy(state);
     gain -= replay.evidence(&mut cells).map(|odds| odds.log()).sum::<f64>();
 
-    let mut children = Vec::new();
-
     // Copying no more than pays keeps the next round's work small.
     let deeper = if gain > 0.0 { &mut [] } else { cursors };
+    let mut children = Vec::new();
     for group in deeper.chunk_by_mut(|a, b| a.0 == b.0).filter(|group| group[0].0 != ENTRY) {
         let symbol = automaton.edge(group[0].0).symbol;
         if let Some(child) = explore(replay, group, depth - 1) {

@@ -1,9 +1,9 @@
 //! Pools the estimates of probabilities that the data shows to be equal.
 //!
 //! Systems reuse a few probabilities: one loss rate, one slip rate, a fair coin. This is empirical
-//! Bayes with a prior of a few such *shared values* and a smooth [`Background`], under which an edge
-//! keeps its count ratio. A shared value stays in the prior only if it raises the likelihood decisively, so
-//! where nothing is shared, or data is scarce, the probabilities are the count ratios.
+//! Bayes with a prior of a few such *shared values* and a smooth [`Background`], under which an
+//! edge keeps its count ratio. A shared value stays in the prior only if it raises the likelihood
+//! decisively, so where nothing is shared, or data is scarce, all probabilities are count ratios.
 
 use libm::{exp, log};
 use rustc_hash::FxHashMap;
@@ -26,7 +26,7 @@ const RESOLVED: f64 = 3.5;
 /// certain share out the mass of an unseen output in proportion.
 const SLACK: f64 = 0.02;
 
-/// A probability for each edge. An edge without a count gets none, and a lone one gets 1.
+/// A probability for each edge. It is 0 without a count, and 1 for a row's only edge.
 pub(crate) fn probabilities(automaton: &Automaton) -> Vec<f64> {
     let key = |id: u32| {
         let edge = automaton.edge(id);

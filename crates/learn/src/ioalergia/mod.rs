@@ -98,7 +98,10 @@ impl<'t, 'a> Folding<'t, 'a> {
         waiting.extend_from_slice(nodes);
     }
 
-    /// Section 4.4: points `edge` at `state`, and folds `nodes` into it, depth first by name.
+    /// Section 4.4: points `edge` at `state`, and folds `nodes` into it.
+    ///
+    /// The paper leaves the order of folding open, though it can decide which node stands for a
+    /// new blue state. Here it is depth first by name, so the order of the traces cannot matter.
     fn merge(&mut self, edge: u32, mut state: u32, mut nodes: Vec<Prefix>) {
         self.automaton.edges[edge as usize].target = state;
         let (mut buffer, mut children) = (Vec::new(), Vec::new());

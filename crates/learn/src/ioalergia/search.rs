@@ -6,6 +6,7 @@
 use std::ops::RangeInclusive;
 
 use mdpcheck_model::{NO_PROGRESS, Progress};
+use rustc_hash::FxHashSet;
 
 use crate::LearnError;
 use crate::tree::Tree;
@@ -45,7 +46,12 @@ pub(crate) fn search(
     progress: Progress,
 ) -> Result<EpsilonSearch, LearnError> {
     let (mut best_bic, mut done) = (f64::NEG_INFINITY, 0);
+    let mut coarsest: Option<Trial> = None;
     let search = golden_section(|epsilon| {
+        // Where every test passed, every test passes at a smaller ε too.
+        if let Some(trial) = coarsest.filter(|trial| epsilon < trial.epsilon) {
+            return Some(Trial { epsilon, ..trial });
+        }
         progress("searching for epsilon", done, None);
         done += 1;
         // The log-likelihood is negative, so a model whose penalty alone is too high cannot win.
@@ -55,14 +61,19 @@ pub(crate) fn search(
         let automaton = automaton.ok()?;
         let bic = automaton.bic(automaton.log_likelihood(&automaton.count_ratios()));
         best_bic = best_bic.max(bic);
-        Some(Trial { epsilon, bic, states: automaton.contexts.len() })
+        let trial = Trial { epsilon, bic, states: automaton.contexts.len() };
+        if automaton.contexts.iter().collect::<FxHashSet<_>>().len() == trial.states {
+            coarsest = Some(trial);
+        }
+        Some(trial)
     });
     search.ok_or(LearnError::TooManyStates(max_states))
 }
 
 /// Maximises over [`SEEDS`]`[0]` ≤ ε ≤ 1. A trial that `run` gives up is worse than any other.
 fn golden_section(mut run: impl FnMut(f64) -> Option<Trial>) -> Option<EpsilonSearch> {
-    let mut probes: Vec<(f64, Option<Trial>)> = SEEDS.iter().map(|&seed| (seed, run(seed))).collect();
+    let mut probes: Vec<(f64, Option<Trial>)> = SEEDS.iter().rev().map(|&seed| (seed, run(seed))).collect();
+    probes.reverse();
     loop {
         let (first, last) = best_run(&probes)?.into_inner();
         let (low, high) = (probes[first].0, probes[last].0);

@@ -58,6 +58,21 @@ fn finds_hidden_states_in_a_single_trace() {
 }
 
 #[test]
+fn large_data_shows_the_states_that_its_first_sample_lacks() {
+    let mut system = System::random(Chain, 8, 4, 5);
+    // Each of 40 more states occurs about twice, so a sample of under half the data misses some.
+    for rare in 8..48 {
+        system.rows[0][0][0].2 -= 3e-6;
+        system.rows[0][0].extend(row(&[(rare, rare, 3e-6)]));
+        system.rows.push(vec![row(&[(0, 0, 1.0)])]);
+    }
+    let sample = system.sample(29_000, 100, 5);
+    let model = learn(&system, &sample);
+    check(&model, &sample);
+    assert!(model.mdp().state_count() > 25);
+}
+
+#[test]
 fn finds_a_combination_lock() {
     // Only the fifth right input in a row shows anything.
     let state = |state: usize| {
