@@ -39,14 +39,17 @@ fn last_unexplained_depth(replay: &Replay, restarts: bool) -> Option<u32> {
     let initial = automaton.edge(ENTRY).target;
     let returns = |edge: &Edge| edge.target == initial && replay.movable(edge);
     let starts = |edge: u32| edge == ENTRY || restarts && returns(automaton.edge(edge));
-    let mut cursors: Vec<usize> = (0..run.len() - 1).filter(|&position| starts(run[position])).collect();
+    let mut cursors: Vec<(u32, usize)> =
+        run.iter().copied().zip(0..run.len() - 1).filter(|c| starts(c.0)).collect();
+    let advance = |cursor: &mut (u32, usize)| *cursor = (run[cursor.1 + 1], cursor.1 + 1);
     let (mut counts, mut taken) = (vec![0; automaton.edges.len()], Vec::new());
     let mut last = None;
     for depth in 0..=LONGEST {
-        cursors.retain_mut(|position| {
+        // A pass with nothing else in it lets the cache misses overlap.
+        cursors.iter_mut().for_each(advance);
+        cursors.retain_mut(|cursor| {
             loop {
-                *position += 1;
-                let edge = run[*position];
+                let edge = cursor.0;
                 if edge == ENTRY {
                     return false;
                 }
@@ -57,6 +60,7 @@ fn last_unexplained_depth(replay: &Replay, restarts: bool) -> Option<u32> {
                 if replay.movable(automaton.edge(edge)) {
                     return !starts(edge);
                 }
+                advance(cursor);
             }
         });
         let mut cells: Vec<_> =

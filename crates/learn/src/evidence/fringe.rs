@@ -26,6 +26,15 @@ impl<'t, 'a> Fringe<'t, 'a> {
         }
     }
 
+    /// Reads the start of each node, so that their cache misses overlap instead of coming in turn.
+    pub fn warm(&self, nodes: impl Iterator<Item = Node>) {
+        let first = |node: Node| match node.position() {
+            Some(position) => self.tree.corpus.steps[position],
+            None => self.nodes[node.index()].first().map_or(0, |branch| branch.symbol),
+        };
+        std::hint::black_box(nodes.map(first).max());
+    }
+
     /// Removes the stored `node` and returns its branches.
     pub fn take(&mut self, node: Node) -> Vec<Branch> {
         std::mem::take(&mut self.nodes[node.index()])

@@ -29,14 +29,14 @@ fn explore(replay: &Replay, cursors: &mut [(u32, u32)], depth: u32) -> Option<Sp
     }
     let automaton = &replay.automaton;
     let state = automaton.edge(cursors[0].0).target;
+    let advance = |cursor: &mut (u32, u32)| *cursor = (replay.run[cursor.1 as usize + 1], cursor.1 + 1);
+    // A pass with nothing else in it lets the cache misses overlap.
+    cursors.iter_mut().for_each(advance);
     let mut refused = Vec::new();
     for cursor in cursors.iter_mut() {
-        loop {
-            *cursor = (replay.run[cursor.1 as usize + 1], cursor.1 + 1);
-            if !automaton.corpus.symbol(automaton.edge(cursor.0).symbol).refusal {
-                break;
-            }
+        while automaton.corpus.symbol(automaton.edge(cursor.0).symbol).refusal {
             refused.push(*cursor);
+            advance(cursor);
         }
     }
     cursors.sort_unstable_by_key(|cursor| cursor.0);

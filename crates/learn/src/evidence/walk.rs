@@ -111,6 +111,7 @@ impl<'p> Judge<'p> {
         let [blue_buffer, other_buffer] = &mut self.buffers;
         let mut odds = Odds::default();
         self.next.clear();
+        fringe.warm(walk.frontier.iter().map(|pair| pair.1));
         walk.frontier.sort_unstable_by_key(|pair| pair.0);
         for group in walk.frontier.chunk_by(|a, b| a.0 == b.0) {
             let place = group[0].0;
