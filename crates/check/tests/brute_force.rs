@@ -8,7 +8,11 @@ use rand::{RngExt, SeedableRng};
 
 /// The states of a chain that can reach `goal` by way of `through`.
 fn reaching(chain: &Plain, goal: &[bool], through: &[bool]) -> Vec<bool> {
-    let step = |found: Vec<bool>| (0..found.len()).map(|s| found[s] || (through[s] && chain.choices[s][0].1.iter().any(|&(t, _)| found[t]))).collect();
+    let step = |found: Vec<bool>| {
+        (0..found.len())
+            .map(|s| found[s] || (through[s] && chain.choices[s][0].1.iter().any(|&(t, _)| found[t])))
+            .collect()
+    };
     (0..goal.len()).fold(goal.to_vec(), |found, _| step(found))
 }
 
@@ -49,7 +53,11 @@ fn step_reward(chain: &Plain, state: usize) -> f64 {
 fn reward_until(chain: &Plain, goal: &[bool]) -> f64 {
     let may_miss = reaching(chain, &not(&reaching(chain, goal, &not(goal))), &not(goal));
     let unknown: Vec<_> = may_miss.iter().zip(goal).map(|(miss, goal)| !miss && !goal).collect();
-    if may_miss[0] { f64::INFINITY } else { solve(chain, &unknown, |s| if unknown[s] { step_reward(chain, s) } else { 0.0 }) }
+    if may_miss[0] {
+        f64::INFINITY
+    } else {
+        solve(chain, &unknown, |s| if unknown[s] { step_reward(chain, s) } else { 0.0 })
+    }
 }
 
 fn total_reward(chain: &Plain) -> f64 {
@@ -64,12 +72,18 @@ fn assert_optimal(plain: &Plain, query: &str, [least, most]: [f64; 2], seed: u64
         let property = query.replacen("=?", &format!("{direction}=?"), 1);
         assert_encloses(bounds(&model, &property), expected, &format!("seed {seed}, {property}"));
         let attained = bounds(&induced(&model, &property), query).value();
-        assert!(attained == expected || (attained - expected).abs() <= 2e-6 * expected, "seed {seed}, {property}: {attained} for {expected}");
+        assert!(
+            attained == expected || (attained - expected).abs() <= 2e-6 * expected,
+            "seed {seed}, {property}: {attained} for {expected}"
+        );
     }
 }
 
 fn extremes(plain: &Plain, value: impl Fn(&Plain) -> f64) -> [f64; 2] {
-    plain.chains().map(|chain| value(&chain)).fold([f64::INFINITY, 0.0], |[least, most], v| [least.min(v), most.max(v)])
+    plain
+        .chains()
+        .map(|chain| value(&chain))
+        .fold([f64::INFINITY, 0.0], |[least, most], v| [least.min(v), most.max(v)])
 }
 
 fn unbounded_cases(plain: &Plain) -> [(&'static str, [f64; 2]); 6] {
@@ -89,7 +103,9 @@ fn unbounded_cases(plain: &Plain) -> [(&'static str, [f64; 2]); 6] {
 fn unbounded_objectives_match_enumeration() {
     for seed in 0..1500 {
         let plain = Plain::random(seed);
-        unbounded_cases(&plain).into_iter().for_each(|(query, expected)| assert_optimal(&plain, query, expected, seed));
+        unbounded_cases(&plain)
+            .into_iter()
+            .for_each(|(query, expected)| assert_optimal(&plain, query, expected, seed));
     }
 }
 
@@ -117,16 +133,25 @@ fn stiff_models_match_enumeration() {
     for seed in 0..300 {
         let plain = Plain::random(seed);
         let stiff = slowed(&plain, [1e-4, 1e-9, 1e-30][seed as usize % 3]);
-        unbounded_cases(&plain).into_iter().for_each(|(query, expected)| assert_optimal(&stiff, query, expected, seed));
+        unbounded_cases(&plain)
+            .into_iter()
+            .for_each(|(query, expected)| assert_optimal(&stiff, query, expected, seed));
     }
 }
 
 /// The optimum over all histories, by unfolding them. `stop` gives a value where a run is decided.
-fn unfold(plain: &Plain, at: (usize, u32), best: fn(f64, f64) -> f64, earns: bool, stop: &dyn Fn(usize, u32) -> Option<f64>) -> f64 {
+fn unfold(
+    plain: &Plain,
+    at: (usize, u32),
+    best: fn(f64, f64) -> f64,
+    earns: bool,
+    stop: &dyn Fn(usize, u32) -> Option<f64>,
+) -> f64 {
     let (state, step) = at;
     stop(state, step).unwrap_or_else(|| {
         let values = plain.choices[state].iter().map(|(reward, row)| {
-            let later: f64 = row.iter().map(|&(t, p)| p * unfold(plain, (t, step + 1), best, earns, stop)).sum();
+            let later: f64 =
+                row.iter().map(|&(t, p)| p * unfold(plain, (t, step + 1), best, earns, stop)).sum();
             later + if earns { reward + plain.state_rewards[state] } else { 0.0 }
         });
         values.reduce(best).unwrap()
@@ -137,16 +162,23 @@ fn unfold(plain: &Plain, at: (usize, u32), best: fn(f64, f64) -> f64, earns: boo
 fn bounded_objectives_match_unfolding() {
     for seed in 0..400 {
         let plain = &Plain::random(seed);
-        let both = |earns, stop: &dyn Fn(usize, u32) -> Option<f64>| [f64::min, f64::max].map(|best| unfold(plain, (0, 0), best, earns, stop));
+        let both = |earns, stop: &dyn Fn(usize, u32) -> Option<f64>| {
+            [f64::min, f64::max].map(|best| unfold(plain, (0, 0), best, earns, stop))
+        };
         let window = |from: u32| {
-            both(false, &|s, step| if step >= from && plain.b[s] { Some(1.0) } else { (!plain.a[s] || step == 4).then_some(0.0) })
+            both(false, &|s, step| {
+                if step >= from && plain.b[s] { Some(1.0) } else { (!plain.a[s] || step == 4).then_some(0.0) }
+            })
         };
         let cases = [
             ("P=? [a U<=4 b]", window(0)),
             ("P=? [a U[2,4] b]", window(2)),
             // The same through the automaton.
             ("P=? [(a U[2,4] b) & (X true)]", window(2)),
-            ("P=? [G<4 a]", both(false, &|s, step| (!plain.a[s] || step == 3).then_some(f64::from(plain.a[s])))),
+            (
+                "P=? [G<4 a]",
+                both(false, &|s, step| (!plain.a[s] || step == 3).then_some(f64::from(plain.a[s]))),
+            ),
             ("P=? [X X b]", both(false, &|s, step| (step == 2).then_some(f64::from(plain.b[s])))),
             ("R=? [C<=4]", both(true, &|_, step| (step == 4).then_some(0.0))),
             ("R=? [I=3]", both(false, &|s, step| (step == 3).then_some(plain.state_rewards[s]))),
@@ -168,7 +200,8 @@ fn the_automaton_agrees_with_the_direct_path() {
             ("P=? [b R a]", "P=? [(a U (a & b)) | ((G a) & (F G a))]"),
         ];
         for (direct, product) in pairs {
-            let expected = ["min=?", "max=?"].map(|query| bounds(&model, &direct.replacen("=?", query, 1)).value());
+            let expected =
+                ["min=?", "max=?"].map(|query| bounds(&model, &direct.replacen("=?", query, 1)).value());
             assert_optimal(&plain, direct, expected, seed);
             assert_optimal(&plain, product, expected, seed);
         }
@@ -198,7 +231,10 @@ fn ltl_schedulers_attain_their_values_and_beat_memoryless_ones() {
         assert_optimal(&plain, &format!("P=? [{path}]"), [least, most], seed);
         for chain in plain.chains().take(6) {
             let (holds, fails) = (value(&chain, "Pmax=? ["), value(&chain, "Pmax=? [!"));
-            assert!((holds + fails - 1.0).abs() < 1e-9 && least - 1e-9 <= holds && holds <= most + 1e-9, "seed {seed}, {path}");
+            assert!(
+                (holds + fails - 1.0).abs() < 1e-9 && least - 1e-9 <= holds && holds <= most + 1e-9,
+                "seed {seed}, {path}"
+            );
         }
     }
 }

@@ -64,10 +64,11 @@ impl<K: Copy + Eq + Hash> Walk<K> {
                 visits[node] += weight;
                 work += self.edges[node].len();
                 for &(target, probability) in &self.edges[node] {
-                    if next[target as usize] == 0.0 {
+                    let moved = weight * probability * (1.0 - stop);
+                    if next[target as usize] == 0.0 && moved > 0.0 {
                         reached.push(target as usize);
                     }
-                    next[target as usize] += weight * probability * (1.0 - stop);
+                    next[target as usize] += moved;
                 }
             }
             mass.extend(reached.drain(..).map(|node| (node, std::mem::take(&mut next[node]))));

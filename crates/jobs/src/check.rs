@@ -12,6 +12,9 @@ use rayon::prelude::*;
 use crate::query::{Prepared, title};
 use crate::{Context, Error, Loaded, Query, Result};
 
+/// The most states at which several properties are checked at once.
+const PARALLEL_UP_TO: usize = 250_000;
+
 /// Checks every property of `query`, on the model or on the chain that `scheduler` makes of it.
 pub fn check(
     loaded: &Loaded,
@@ -37,7 +40,10 @@ pub(crate) fn results(checker: &Checker, query: &Query, confidence: Option<f64>)
     if confidence.is_some() {
         require_counts(checker.model(), "--confidence")?;
     }
-    let each = query.properties.properties.par_iter().map(|property| result(checker, property, confidence));
+    // On a large model each property takes much memory, and has parallel work of its own.
+    let large = checker.model().mdp().state_count() > PARALLEL_UP_TO;
+    let properties = query.properties.properties.par_iter().with_min_len(if large { usize::MAX } else { 1 });
+    let each = properties.map(|property| result(checker, property, confidence));
     each.collect::<Vec<_>>().into_iter().collect()
 }
 

@@ -73,7 +73,8 @@ pub fn build(program: &Program, options: &BuildOptions, progress: Progress) -> R
 
     let store = initial_states(program, &variables, &scope, max_states)?;
     let initial = (0..store.len() as u32).collect();
-    let mut assembler = Assembler::new(store, !program.chain && !actions.is_empty(), rewards);
+    let keep_actions = !program.chain && !actions.is_empty() && options.only_for.is_none();
+    let mut assembler = Assembler::new(store, keep_actions, rewards);
     let truncated = explore(&generator, &mut assembler, progress)?;
 
     let invalid = |error: mdpcheck_model::ModelError| Error::input(error.to_string());

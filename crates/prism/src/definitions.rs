@@ -74,6 +74,11 @@ pub fn did_you_mean<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) ->
     let mut near: Vec<_> = distances.filter(|&(distance, _)| distance <= reach).collect();
     near.sort_unstable();
     near.dedup();
-    let names: Vec<_> = near.iter().take(3).map(|(_, known)| format!("`{known}`")).collect();
+    let names: Vec<_> = near
+        .iter()
+        .filter(|(distance, _)| *distance == near[0].0)
+        .take(3)
+        .map(|(_, known)| format!("`{known}`"))
+        .collect();
     if names.is_empty() { String::new() } else { format!("; did you mean {}?", names.join(" or ")) }
 }

@@ -4,6 +4,7 @@ mod components;
 mod end_components;
 mod pruner;
 mod reachability;
+mod worklist;
 
 use std::sync::OnceLock;
 

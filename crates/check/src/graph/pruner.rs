@@ -3,6 +3,7 @@
 use mdpcheck_model::BitSet;
 
 use super::Graph;
+use super::worklist::Worklist;
 
 pub(super) struct Pruner<'a> {
     graph: &'a Graph<'a>,
@@ -12,7 +13,7 @@ pub(super) struct Pruner<'a> {
     pub choices: BitSet,
     left: Vec<u32>,
     /// Removed states whose sources have not been looked at.
-    removed: Vec<u32>,
+    removed: Worklist,
 }
 
 impl<'a> Pruner<'a> {
@@ -31,7 +32,8 @@ impl<'a> Pruner<'a> {
                 stuck.push(state);
             }
         }
-        let mut pruner = Self { graph, states, choices, left, removed: Vec::new() };
+        let mut pruner =
+            Self { graph, states, choices, left, removed: Worklist::new(mdp.state_count(), false) };
         stuck.into_iter().for_each(|state| pruner.remove_state(state));
         pruner
     }
@@ -39,7 +41,7 @@ impl<'a> Pruner<'a> {
     /// Makes `state` one to keep out of. It need not be among `states`.
     pub fn remove_state(&mut self, state: usize) {
         self.states.remove(state);
-        self.removed.push(state as u32);
+        self.removed.push(state);
     }
 
     #[inline]
@@ -56,13 +58,8 @@ impl<'a> Pruner<'a> {
     /// Removes each choice that can lead to a removed state, and each state that loses its last.
     pub fn propagate(&mut self) {
         let graph = self.graph;
-        while !self.removed.is_empty() {
-            for target in std::mem::take(&mut self.removed) {
-                graph
-                    .backward()
-                    .sources(target as usize)
-                    .for_each(|(state, choice)| self.remove_choice(state, choice));
-            }
+        while let Some(target) = self.removed.pop() {
+            graph.backward().sources(target).for_each(|(state, choice)| self.remove_choice(state, choice));
         }
     }
 }

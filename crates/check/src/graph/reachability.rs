@@ -7,6 +7,7 @@
 use mdpcheck_model::{BitSet, complement};
 
 use super::pruner::Pruner;
+use super::worklist::Worklist;
 use super::{Choices, Graph};
 
 impl Graph<'_> {
@@ -21,18 +22,18 @@ impl Graph<'_> {
         let mut open = through.clone();
         open.difference_with(target);
         let (before, mut left) = (open.clone(), open.count_ones(..));
-        let mut queue: Vec<u32> = target.ones().map(|state| state as u32).collect();
-        let mut next = 0;
-        while next < queue.len() && left > 0 {
-            for (state, choice) in self.backward().sources(queue[next] as usize) {
+        // A scheduler should take the shortest way.
+        let mut waiting = Worklist::new(open.len(), choices.0.is_some());
+        target.ones().for_each(|state| waiting.push(state));
+        while let Some(next) = waiting.pop().filter(|_| left > 0) {
+            for (state, choice) in self.backward().sources(next) {
                 if open[state] && usable(choice) {
                     open.remove(state);
                     choices.set(state, choice);
-                    queue.push(state as u32);
+                    waiting.push(state);
                     left -= 1;
                 }
             }
-            next += 1;
         }
         &(&before ^ &open) | target
     }

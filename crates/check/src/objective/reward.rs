@@ -2,12 +2,12 @@
 //! Verification Techniques for Probabilistic Systems", section 5 (doi:10.1007/978-3-642-21455-4_3).
 
 use mdpcheck_model::{BitSet, Rewards, bit_set, complement};
-use mdpcheck_syntax::{Direction, Error, Result};
+use mdpcheck_syntax::{Direction, Result};
 
 use super::{Request, Table};
 use crate::Bounds;
 use crate::graph::{Choices, EndComponents, Graph};
-use crate::solver::Equations;
+use crate::solver::{Equations, overflow};
 
 /// The reward until `target`, which is infinite for a scheduler that can miss it.
 pub(super) fn until(
@@ -107,7 +107,7 @@ fn finish(equations: Equations, mut table: Table, request: &Request) -> Result<T
         request.settings,
     )?;
     match table.unknown.ones().any(|state| !table.values[state].upper.is_finite()) {
-        true => Err(Error::limit("an expected reward is finite, but too large for a double")),
+        true => Err(overflow()),
         false => Ok(table),
     }
 }

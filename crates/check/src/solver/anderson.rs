@@ -1,18 +1,29 @@
-//! Anderson acceleration of a fixed-point iteration, on relative residuals: Walker and Ni, SIAM
-//! Journal on Numerical Analysis 49(4), 2011 (doi:10.1137/10078356X).
+//! Anderson acceleration of a fixed-point iteration: Walker and Ni, SIAM Journal on Numerical
+//! Analysis 49(4), 2011 (doi:10.1137/10078356X).
+//!
+//! The history holds relative changes, so tiny values weigh as much as large ones, and single
+//! precision is enough for it.
 
 use std::collections::VecDeque;
 
 use super::system::FLOOR;
 use crate::bounds::greater;
 
-/// How many iterates are mixed.
-const WINDOW: usize = 6;
+/// How many iterates are mixed: the most that fit the memory, within these bounds.
+const MAX_WINDOW: usize = 8;
+const MIN_WINDOW: usize = 3;
+const HISTORY_BYTES: usize = 16 << 20;
 /// Cycles without a new least residual before plain iteration takes over for a while.
-const PATIENCE: usize = 4 * WINDOW;
+const PATIENCE: usize = 24;
 
 #[derive(Default)]
 pub(super) struct Anderson {
+    window: usize,
+    /// Where the current cycle started; empty if unknown.
+    start: Vec<f64>,
+    /// How that differs from where the last cycle ended, relatively.
+    jump: Vec<f32>,
+    /// The newest first.
     history: VecDeque<Iterate>,
     least_residual: Option<f64>,
     stalled: usize,
@@ -23,44 +34,64 @@ pub(super) struct Anderson {
 
 #[derive(Default)]
 struct Iterate {
-    values: Vec<f64>,
-    residual: Vec<f64>,
+    /// The change over its cycle.
+    residual: Vec<f32>,
+    /// The change from the end of the cycle before.
+    step: Vec<f32>,
     /// The products of `residual` with its own and those of the iterates before, nearest first.
-    products: [f64; WINDOW],
+    products: [f64; MAX_WINDOW],
 }
 
 impl Anderson {
-    /// Improves `after`, which iteration made of `before`. Returns the greatest relative change
-    /// from `before`, which estimates the error.
-    pub fn extrapolate(&mut self, before: &[f64], after: &mut [f64]) -> f64 {
-        let relative = |(before, after): (&f64, &f64)| (after - before) / (greater(*after, *before) + FLOOR);
-        let mut latest =
-            if self.history.len() == WINDOW { self.history.pop_back() } else { None }.unwrap_or_default();
-        latest.values.clear();
-        latest.values.extend_from_slice(after);
-        latest.residual.clear();
-        latest.residual.extend(before.iter().zip(&*after).map(relative));
-        let plain_change = latest.residual.iter().map(|change| change.abs()).fold(0.0, greater);
-        latest.products[0] = dot(&latest.residual, &latest.residual);
-        self.watch(latest.products[0]);
-        if self.resting > 0 || plain_change == 0.0 {
-            return plain_change;
-        }
-        for (age, earlier) in self.history.iter().enumerate() {
-            latest.products[age + 1] = dot(&latest.residual, &earlier.residual);
-        }
-        self.history.push_front(latest);
+    pub fn new(nodes: usize) -> Self {
+        Self { window: (HISTORY_BYTES / (8 * nodes)).clamp(MIN_WINDOW, MAX_WINDOW), ..Self::default() }
+    }
 
-        let Some(weights) = self.weights() else { return plain_change };
-        let newest = &self.history[0].values;
-        for (earlier, weight) in self.history.iter().zip(weights).skip(1) {
-            for (value, (earlier, newest)) in after.iter_mut().zip(earlier.values.iter().zip(newest)) {
-                *value += weight * (earlier - newest);
-            }
+    /// Frees the history.
+    pub fn forget(&mut self) {
+        (self.start, self.jump, self.history) = Default::default();
+    }
+
+    /// Improves `x`, the result of one more cycle. Returns the greatest relative change since the
+    /// last call, which estimates the error.
+    pub fn extrapolate(&mut self, x: &mut [f64]) -> f64 {
+        if self.start.is_empty() {
+            (self.start, self.jump) = (x.to_vec(), vec![0.0; x.len()]);
+            return f64::INFINITY;
         }
-        // Values are positive, and one pushed near zero would take long to recover.
-        after.iter_mut().zip(newest).for_each(|(value, newest)| *value = greater(*value, newest / 2.0));
-        before.iter().zip(&*after).map(|pair| relative(pair).abs()).fold(plain_change, greater)
+        let mut latest = if self.history.len() == self.window { self.history.pop_back() } else { None }
+            .unwrap_or_default();
+        latest.residual.clear();
+        latest.residual.extend(
+            x.iter()
+                .zip(&self.start)
+                .map(|(end, start)| ((end - start) / (greater(*end, *start) + FLOOR)) as f32),
+        );
+        latest.step.clear();
+        latest.step.extend(
+            latest.residual.iter().zip(&self.jump).map(|(residual, jump)| residual + jump - residual * jump),
+        );
+        self.history.push_front(latest);
+        for age in 0..self.history.len() {
+            self.history[0].products[age] = dot(&self.history[0].residual, &self.history[age].residual);
+        }
+        let change = largest(&self.history[0].residual);
+        self.watch(self.history[0].products[0]);
+
+        // Mixing the ends of the cycles is going back along each step by the weight of all before it.
+        self.jump.fill(0.0);
+        let weights = self.weights().unwrap_or_default();
+        for (age, iterate) in self.history.iter().enumerate().take(self.history.len().saturating_sub(1)) {
+            let back = weights[age + 1..].iter().sum::<f64>() as f32;
+            self.jump.iter_mut().zip(&iterate.step).for_each(|(jump, step)| *jump -= back * step);
+        }
+        for ((x, start), jump) in x.iter_mut().zip(&mut self.start).zip(&mut self.jump) {
+            // Values are positive, and one pushed near zero would take long to recover.
+            let factor = 1.0 + f64::from(if *jump > -0.5 { *jump } else { -0.5 });
+            *x *= factor;
+            (*start, *jump) = (*x, ((factor - 1.0) / factor) as f32);
+        }
+        change + largest(&self.jump)
     }
 
     /// Extrapolation can go round in circles where the best choices change. Ever longer rests
@@ -69,28 +100,29 @@ impl Anderson {
         self.resting = self.resting.saturating_sub(1);
         if self.resting > 0 || self.least_residual.is_none_or(|least| residual < least) {
             (self.least_residual, self.stalled) = (Some(residual), 0);
-            return;
-        }
-        self.stalled += 1;
-        if self.stalled > PATIENCE {
-            self.history.clear();
+        } else if self.stalled < PATIENCE {
+            self.stalled += 1;
+        } else {
             self.restarts += 1;
             self.resting = 2 << self.restarts.min(30);
+        }
+        if self.resting > 0 {
+            self.history.truncate(1);
         }
     }
 
     /// The weights, summing to 1, that give the least mixed residual.
-    fn weights(&self) -> Option<[f64; WINDOW]> {
+    fn weights(&self) -> Option<[f64; MAX_WINDOW]> {
         let n = self.history.len();
         let norm = |i: usize| self.history[i].products[0].sqrt();
         // Scaled normal equations, with the right-hand side last and a ridge against dependence.
-        let mut rows = [[0.0; WINDOW + 1]; WINDOW];
+        let mut rows = [[0.0; MAX_WINDOW + 1]; MAX_WINDOW];
         for (i, row) in rows[..n].iter_mut().enumerate() {
             for (j, entry) in row[..n].iter_mut().enumerate() {
                 *entry = self.history[i.min(j)].products[i.abs_diff(j)] / (norm(i) * norm(j));
             }
-            row[i] += 1e-13;
-            row[WINDOW] = 1.0 / norm(i);
+            row[i] += 1e-12;
+            row[MAX_WINDOW] = 1.0 / norm(i);
         }
         for pivot in 0..n {
             let pivot_row = rows[pivot];
@@ -99,17 +131,26 @@ impl Anderson {
                 row.iter_mut().zip(pivot_row).for_each(|(entry, above)| *entry -= factor * above);
             }
         }
-        let weights: [f64; WINDOW] =
-            std::array::from_fn(|i| if i < n { rows[i][WINDOW] / rows[i][i] / norm(i) } else { 0.0 });
+        let weights: [f64; MAX_WINDOW] =
+            std::array::from_fn(|i| if i < n { rows[i][MAX_WINDOW] / rows[i][i] / norm(i) } else { 0.0 });
         let total: f64 = weights.iter().sum();
         Some(weights.map(|weight| weight / total))
-            .filter(|weights| weights.iter().all(|weight| weight.abs() < 1e12))
+            .filter(|weights| weights.iter().all(|weight| weight.abs() < 1e6))
     }
 }
 
+/// The bits of a float without its sign order as its size does, and integers vectorise.
+fn largest(changes: &[f32]) -> f64 {
+    f32::from_bits(changes.iter().map(|change| change.abs().to_bits() as i32).fold(0, i32::max) as u32).into()
+}
+
 /// Eight running sums, which the compiler keeps in vector registers.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+fn dot(a: &[f32], b: &[f32]) -> f64 {
+    let product = |a: &f32, b: &f32| f64::from(*a) * f64::from(*b);
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let sums = a.iter().zip(b).fold([0.0; 8], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
-    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| a * b)).sum()
+    let sums = a
+        .iter()
+        .zip(b)
+        .fold([0.0; 8], |sums, (a, b)| std::array::from_fn(|i| sums[i] + product(&a[i], &b[i])));
+    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| product(a, b))).sum()
 }

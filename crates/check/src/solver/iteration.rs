@@ -2,39 +2,46 @@
 //!
 //! Gauss-Seidel sweeps make an estimate, bounds are guessed round it, and further sweeps prove
 //! them by induction. Unlike the paper, the lower bound is guessed and proved too. Nothing then
-//! rests on the estimate, so it may be extrapolated freely.
+//! rests on the estimate, so it may be extrapolated, and most sweeps may use the best rows alone.
 
 use mdpcheck_model::Progress;
 use mdpcheck_syntax::Direction;
 
 use super::anderson::Anderson;
+use super::sweeps::{sweep, sweep_rows};
 use super::system::{FLOOR, Solution, System};
 use crate::Bounds;
-use crate::bounds::{Best, greater, lesser};
+use crate::bounds::{greater, lesser};
 
-/// Sweeps between two extrapolations.
-const SWEEPS_PER_CYCLE: usize = 4;
+/// The sweeps between two extrapolations: of all rows, or of the best ones after picking them.
+const FULL_SWEEPS: usize = 4;
+const POLICY_SWEEPS: usize = 12;
+/// Picking pays from this many rows a node on.
+const ROWS_FOR_POLICY: f64 = 2.5;
+/// From this many entries on, a component shows progress and proves its two bounds in parallel.
+const LARGE: usize = 50_000;
 
 pub(super) struct Iteration<'a> {
     system: &'a System,
-    middles: Vec<f64>,
+    /// For the nodes, then the constants.
     estimate: Vec<f64>,
-    previous: Vec<f64>,
     anderson: Anderson,
-    sweeps: usize,
+    /// The best row of each node, as a stream of its own.
+    policy: (Vec<u32>, Vec<f64>),
+    /// The entries swept so far.
+    work: usize,
 }
 
 impl<'a> Iteration<'a> {
     pub fn new(system: &'a System) -> Self {
-        let middles = system.constants.iter().map(|constant| constant.middle()).collect();
-        let estimate = vec![0.0; system.nodes()];
+        let constants = system.constants.iter().map(|constant| constant.value.middle());
+        let estimate = std::iter::repeat_n(0.0, system.nodes()).chain(constants).collect();
         Self {
             system,
-            middles,
-            previous: estimate.clone(),
             estimate,
-            anderson: Anderson::default(),
-            sweeps: 0,
+            anderson: Anderson::new(system.nodes()),
+            policy: Default::default(),
+            work: 0,
         }
     }
 
@@ -42,92 +49,110 @@ impl<'a> Iteration<'a> {
         &self.estimate
     }
 
-    /// Goes on for about `budget` sweeps, to bounds that add at most `tolerance` to the error.
-    pub fn run(&mut self, tolerance: f64, budget: usize, progress: Progress) -> Option<Solution> {
-        let end = self.sweeps + budget;
-        let mut close_enough = tolerance / 2.0;
-        while self.sweeps < end {
-            self.previous.copy_from_slice(&self.estimate);
-            for _ in 0..SWEEPS_PER_CYCLE {
-                match self.system.direction {
-                    Direction::Max => self.sweep(0.0, greater),
-                    Direction::Min => self.sweep(f64::INFINITY, lesser),
-                }
-            }
-            if self.anderson.extrapolate(&self.previous, &mut self.estimate) <= close_enough {
-                if let Some(solution) = self.prove(tolerance) {
-                    return Some(solution);
+    /// Goes on for about `sweeps`, to bounds that add at most `tolerance` to the error.
+    pub fn run(&mut self, tolerance: f64, sweeps: usize, progress: Progress) -> Option<Solution> {
+        let system = self.system;
+        let end = self.work + sweeps * system.size();
+        let mut close_enough = tolerance / 8.0;
+        while self.work < end {
+            self.cycle();
+            if self.anderson.extrapolate(&mut self.estimate[..system.nodes()]) <= close_enough {
+                let proof = self.enclose(tolerance);
+                if proof.is_some() {
+                    return proof;
                 }
                 close_enough = (close_enough / 8.0).max(4.0 * f64::EPSILON);
             }
-            if self.system.size() > 100_000 {
-                progress("sweeping", self.sweeps as u64, None);
+            if system.size() > LARGE {
+                progress("sweeping", (self.work / system.size()) as u64, None);
             }
         }
         None
     }
 
-    #[inline(always)]
-    fn sweep(&mut self, worst: f64, better: impl Fn(f64, f64) -> f64) {
+    /// The sweeps between two extrapolations.
+    fn cycle(&mut self) {
         let (system, x) = (self.system, &mut self.estimate[..]);
-        for node in 0..x.len() {
-            let mut best = worst;
-            for row in system.rows(node) {
-                best = better(
-                    best,
-                    system
-                        .entries(row)
-                        .fold(self.middles[row], |sum, (column, weight)| sum + weight * x[column]),
-                );
+        if (system.row_count as f64) < ROWS_FOR_POLICY * system.nodes() as f64 {
+            for _ in 0..FULL_SWEEPS {
+                match system.row_count == system.nodes() {
+                    true => sweep_rows(&system.columns, &system.weights, x),
+                    false => sweep(system, x, |_, backup| backup),
+                }
+                self.work += system.size();
             }
-            x[node] = best;
+            return;
         }
-        self.sweeps += 1;
+        let (columns, weights) = &mut self.policy;
+        columns.clear();
+        weights.clear();
+        for node in 0..system.nodes() {
+            let row;
+            (row, x[node]) = system.best_row(node, x);
+            for entry in row..system.row_end(row) {
+                columns.push(system.columns[entry]);
+                weights.push(system.weights[entry]);
+            }
+        }
+        (0..POLICY_SWEEPS).for_each(|_| sweep_rows(columns, weights, x));
+        self.work += 2 * system.size() + POLICY_SWEEPS * columns.len();
     }
 
-    /// Bounds only ever move inwards here. So once a node's backup has been inside its bound, it
-    /// stays so, and when that holds for all nodes the bounds enclose the one fixed point.
-    fn prove(&mut self, tolerance: f64) -> Option<Solution> {
+    fn enclose(&mut self, tolerance: f64) -> Option<Solution> {
         let system = self.system;
+        // The proof needs the memory more.
+        self.anderson.forget();
         let slack = system.inherited_error + tolerance;
-        let guess =
-            |&x: &f64| Bounds { lower: (x - slack * (x + FLOOR)).max(0.0), upper: x + slack * (x + FLOOR) };
-        let mut values: Vec<Bounds> = self.estimate.iter().map(guess).collect();
-        let mut choices = system.row_starts[..values.len()].to_vec();
-        let mut proved = vec![[false; 2]; values.len()];
-        let (mut fewest_open, mut patience) = (usize::MAX, 0);
-        while patience < 8 + self.sweeps / 8 {
-            let mut open = 0;
-            for node in 0..values.len() {
-                let mut best = Best::new(system.direction, system.rows(node).start);
-                for row in system.rows(node) {
-                    best.offer(
-                        row,
-                        system
-                            .entries(row)
-                            .fold(system.constants[row], |sum, (c, weight)| sum.plus(weight, values[c])),
-                    );
-                }
-                let (old, new) = (values[node], best.bounds.rounded_outwards(2 * system.longest_row));
-                let inside = [new.lower >= old.lower, new.upper <= old.upper];
-                if inside[usize::from(system.direction == Direction::Min)] {
-                    choices[node] = best.choice as u32;
-                }
-                values[node] =
-                    Bounds { lower: greater(old.lower, new.lower), upper: lesser(old.upper, new.upper) };
-                proved[node] = [proved[node][0] | inside[0], proved[node][1] | inside[1]];
-                open += usize::from(proved[node] != [true; 2]);
-                if values[node].lower > values[node].upper {
-                    return None;
-                }
-            }
-            self.sweeps += 1;
+        let below =
+            |this: &Self| this.prove(|x| (x - slack * (x + FLOOR)).max(0.0), |bounds| bounds.lower, greater);
+        let above = |this: &Self| this.prove(|x| x + slack * (x + FLOOR), |bounds| bounds.upper, lesser);
+        let (lower, upper) = if system.size() > LARGE {
+            rayon::join(|| below(self), || above(self))
+        } else {
+            (below(self), above(self))
+        };
+        self.work += (lower.1 + upper.1) * system.size();
+        let (lower, upper) = (lower.0?, upper.0?);
+        // A row that is best for the bound on the scheduler's side attains at least that bound.
+        let guarantee = if system.direction == Direction::Max { &lower } else { &upper };
+        let nodes = if system.choices.is_some() { system.nodes() } else { 0 };
+        let rows = (0..nodes).map(|node| system.best_row(node, guarantee).0 as u32).collect();
+        Some(Solution { rows, lower, upper })
+    }
+
+    /// One side's bounds, if its `guess` can be proved, and the sweeps that took.
+    ///
+    /// A bound only ever moves inwards, to the `inner` of itself and its backup. Once every bound
+    /// has moved, each is outside its backup, and so outside the one fixed point.
+    #[inline(always)]
+    fn prove(
+        &self,
+        guess: impl Fn(f64) -> f64,
+        side: impl Fn(Bounds) -> f64,
+        inner: impl Fn(f64, f64) -> f64,
+    ) -> (Option<Vec<f64>>, usize) {
+        let (system, estimate) = (self.system, &self.estimate[..self.system.nodes()]);
+        let constants = system.constants.iter().map(|constant| side(constant.value));
+        let mut bounds: Vec<f64> = estimate.iter().map(|&x| guess(x)).chain(constants).collect();
+        let (mut fewest_open, mut stalled, mut sweeps) = (usize::MAX, 0, 0);
+        while stalled < 8 + self.work / system.size() / 8 {
+            // Starting from the guess each time is enough: backups only move inwards too.
+            sweep(system, &mut bounds, |node, backup| {
+                inner(
+                    guess(estimate[node]),
+                    side(Bounds::exactly(backup).rounded_outwards(2 * system.longest_row)),
+                )
+            });
+            sweeps += 1;
+            // A lower bound of 0 needs no proof.
+            let open =
+                bounds.iter().zip(estimate).filter(|&(&bound, &x)| bound == guess(x) && bound != 0.0).count();
             if open == 0 {
-                return Some(Solution { values, choices });
+                return (Some(bounds), sweeps);
             }
-            patience = if open < fewest_open - fewest_open / 16 { 0 } else { patience + 1 };
-            fewest_open = if patience == 0 { open } else { fewest_open };
+            stalled = if open < fewest_open - fewest_open / 16 { 0 } else { stalled + 1 };
+            fewest_open = if stalled == 0 { open } else { fewest_open };
         }
-        None
+        (None, sweeps)
     }
 }

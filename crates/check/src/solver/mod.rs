@@ -7,22 +7,27 @@ mod anderson;
 mod elimination;
 mod iteration;
 mod number;
+mod order;
 mod policy_iteration;
+mod sweeps;
 mod system;
 
-use mdpcheck_model::{BitSet, Mdp, Rewards, bit_set};
+use mdpcheck_model::{BitSet, Rewards, bit_set};
 use mdpcheck_syntax::{Direction, Error, Result};
 use rayon::prelude::*;
 
 use crate::bounds::Best;
-use crate::graph::{Choices, Components, EndComponents, Graph, NONE};
+use crate::graph::{Choices, Components, EndComponents, Graph};
 use crate::{Bounds, Settings};
 use iteration::Iteration;
-use system::{Solution, System};
+use order::{levels, number_nodes};
+use system::{Members, Solution, System};
 
 /// Models up to this many transitions are cheap enough to try for [`FINE_TOLERANCE`].
 const SMALL_MODEL: usize = 20_000;
 const FINE_TOLERANCE: f64 = 1e-12;
+/// With more unknown states than this, all are solved, whether the roots reach them or not.
+const LARGE_SEARCH: usize = 100_000;
 const FIRST_SWEEPS: usize = 512;
 /// Transitions swept in one component before giving up: about an hour's work.
 const MAX_WORK: usize = 2_000_000_000_000;
@@ -50,48 +55,54 @@ impl Equations<'_> {
         settings: &Settings,
     ) -> Result<()> {
         let mdp = self.graph.mdp;
-        let components = Components::of(self.unknown, roots, |state| mdp.successors(state));
+        let successors = |state| mdp.successors(state);
+        // From the last state down, most searches end at once, and memory is read in order.
+        let mut components = match self.unknown.count_ones(..) > LARGE_SEARCH {
+            true => Components::of(self.unknown, self.unknown.ones().rev(), successors),
+            false => Components::of(self.unknown, roots, successors),
+        };
         if components.len() == components.states.len() {
             components.states.iter().for_each(|&state| self.solve_alone(state as usize, values, choices));
             return Ok(());
         }
-        let levels = levels(mdp, &components);
+        let levels = levels(mdp, &mut components);
         let tolerance = 0.4 * settings.precision / (levels.len() - 1) as f64;
         let ends = self.collapse.then(|| self.end_components(&components));
-        let nodes = node_numbers(mdp, &components, ends.as_ref());
+        let nodes = number_nodes(mdp, &mut components, ends.as_ref());
+        let ends = ends.filter(|_| choices.0.is_some());
         let mut exits = BitSet::with_capacity(mdp.state_count());
         let mut done = 0;
         for level in &levels {
-            let solve = |&index: &u32, values: &[Bounds]| {
-                let range = components.range(index as usize);
-                let system =
-                    System::new(self, &components.states[range.clone()], range.start, &nodes, values);
-                let solution =
-                    solve_system(&system, tolerance, mdp.transition_count() <= SMALL_MODEL, settings)?;
-                Ok((range, solution.into_global(&system)))
-            };
             // Batches bound the memory that finished solutions hold.
             for batch in level.cyclic.chunks(1 << 12) {
-                let solutions =
-                    batch.par_iter().map(|index| solve(index, values)).collect::<Result<Vec<_>>>()?;
-                for (range, solution) in solutions {
-                    for &state in &components.states[range.clone()] {
-                        let (state, node) = (state as usize, nodes[state as usize] as usize - range.start);
-                        values[state] = solution.values[node];
-                        let choice = solution.choices[node] as usize;
-                        if choices.0.is_some() && mdp.choices(state).contains(&choice) {
+                let solve = |&index: &u32| {
+                    let range = components.range(index as usize);
+                    let members =
+                        Members { first: range.start, states: &components.states[range], nodes: &nodes };
+                    let system = System::new(self, &members, values, choices.0.is_some());
+                    let solution =
+                        solve_system(&system, tolerance, mdp.transition_count() <= SMALL_MODEL, settings)?;
+                    Ok((members, system.choices_of(&solution.rows), solution))
+                };
+                for (members, chosen, solution) in batch.par_iter().map(solve).collect::<Result<Vec<_>>>()? {
+                    for state in members.states.iter().map(|&state| state as usize) {
+                        let node = nodes[state] as usize - members.first;
+                        values[state] = Bounds { lower: solution.lower[node], upper: solution.upper[node] };
+                        if let Some(choice) =
+                            chosen.get(node).map(|&c| c as usize).filter(|c| mdp.choices(state).contains(c))
+                        {
                             choices.set(state, choice);
                             exits.insert(state);
                         }
                     }
-                    done += range.len();
+                    done += members.states.len();
                 }
                 (settings.progress)("solving", done as u64, Some(components.states.len() as u64));
             }
             level.single.iter().for_each(|&state| self.solve_alone(state as usize, values, choices));
             done += level.single.len();
         }
-        if let Some(ends) = ends.filter(|_| choices.0.is_some()) {
+        if let Some(ends) = ends {
             ends.steer(self.graph, &exits, choices);
         }
         Ok(())
@@ -125,51 +136,8 @@ impl Equations<'_> {
     }
 }
 
-/// What can be solved once all earlier levels are: independent components, then single states.
-#[derive(Default)]
-struct Level {
-    cyclic: Vec<u32>,
-    single: Vec<u32>,
-}
-
-fn levels(mdp: &Mdp, components: &Components) -> Vec<Level> {
-    let mut of_state = vec![0u32; mdp.state_count()];
-    let mut levels = vec![Level::default()];
-    for (index, members) in (0..).zip(components.iter()) {
-        let highest = |&state: &u32| {
-            mdp.successors(state as usize).iter().map(|&t| of_state[t as usize]).fold(0, u32::max)
-        };
-        let level = members.iter().map(highest).fold(0, u32::max) + u32::from(members.len() > 1);
-        members.iter().for_each(|&state| of_state[state as usize] = level);
-        if levels.len() <= level as usize {
-            levels.push(Level::default());
-        }
-        match members {
-            [state] => levels[level as usize].single.push(*state),
-            _ => levels[level as usize].cyclic.push(index),
-        }
-    }
-    levels
-}
-
-/// Numbers the states of each component from its start on; an end component shares one number.
-fn node_numbers(mdp: &Mdp, components: &Components, ends: Option<&EndComponents>) -> Vec<u32> {
-    let mut nodes = vec![NONE; mdp.state_count()];
-    for range in (0..components.len()).map(|index| components.range(index)).filter(|range| range.len() > 1) {
-        let mut next = range.start as u32;
-        for &state in &components.states[range] {
-            let leader = ends
-                .map(|ends| ends.leaders[state as usize])
-                .filter(|&leader| leader != NONE)
-                .unwrap_or(state);
-            if nodes[leader as usize] == NONE {
-                nodes[leader as usize] = next;
-                next += 1;
-            }
-            nodes[state as usize] = nodes[leader as usize];
-        }
-    }
-    nodes
+pub(crate) fn overflow() -> Error {
+    Error::limit("an expected reward is finite, but too large for a double")
 }
 
 /// Gives iteration and elimination growing budgets in turn, since nothing tells beforehand which
@@ -186,6 +154,9 @@ fn solve_system(system: &System, tolerance: f64, fine: bool, settings: &Settings
             solution.or_else(|| policy_iteration::solve(system, iteration.estimate(), aim, budget))
         {
             return Ok(solution);
+        }
+        if iteration.estimate().iter().any(|value| !value.is_finite()) {
+            return Err(overflow());
         }
         sweeps *= if aim == tolerance { 4 } else { 1 };
         aim = tolerance;

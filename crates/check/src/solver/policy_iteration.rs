@@ -9,7 +9,7 @@ use mdpcheck_syntax::Direction;
 
 use super::elimination::{self, Equation};
 use super::number::{BigFloat, Number};
-use super::system::{FLOOR, Solution, System};
+use super::system::{Constant, FLOOR, Solution, System};
 use crate::Bounds;
 
 /// Bounds that add about `tolerance` to the error, if `budget` operations find them.
@@ -36,18 +36,14 @@ pub(super) fn solve(
 
 /// A policy that leaves the component for sure, and is greedy for `estimate` where it can be.
 fn leaving_policy(system: &System, estimate: &[f64]) -> Vec<u32> {
-    let value =
-        |row| system.entries(row).fold(system.constants[row].middle(), |sum, (c, w)| sum + w * estimate[c]);
-    let sign = if system.direction == Direction::Max { -1.0 } else { 1.0 };
-    let greedy = |node| system.rows(node).min_by(|&a, &b| (sign * value(a)).total_cmp(&(sign * value(b))));
-    let greedy: Vec<_> = (0..system.nodes()).map(greedy).collect();
+    let greedy: Vec<_> = (0..system.nodes()).map(|node| system.best_row(node, estimate).0).collect();
     let mut sources = vec![Vec::new(); system.nodes()];
     // Rows known to lead out: the greedy ones, and the others.
     let mut ready = [Vec::new(), Vec::new()];
     for (node, row) in (0..system.nodes()).flat_map(|node| system.rows(node).map(move |row| (node, row))) {
         system.entries(row).for_each(|(column, _)| sources[column].push((node, row)));
-        if system.leaks[row] > 0.0 {
-            ready[usize::from(greedy[node] != Some(row))].push((node, row));
+        if system.constant(row).leak > 0.0 {
+            ready[usize::from(greedy[node] != row)].push((node, row));
         }
     }
     let mut policy = vec![None; system.nodes()];
@@ -55,11 +51,11 @@ fn leaving_policy(system: &System, estimate: &[f64]) -> Vec<u32> {
         if policy[node].is_none() {
             policy[node] = Some(row as u32);
             for &(source, row) in &sources[node] {
-                ready[usize::from(greedy[source] != Some(row))].push((source, row));
+                ready[usize::from(greedy[source] != row)].push((source, row));
             }
         }
     }
-    policy.into_iter().zip(&system.row_starts).map(|(row, &first)| row.unwrap_or(first)).collect()
+    policy.into_iter().zip(&system.starts).map(|(row, &first)| row.unwrap_or(first)).collect()
 }
 
 /// Which system is solved.
@@ -110,7 +106,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         let values = (0..system.nodes()).map(|node| {
             // One choice shows what a scheduler attains; all must stay within the other bound.
             let rows =
-                |all: bool, row: u32| if all { system.rows(node) } else { row as usize..row as usize + 1 };
+                |all: bool, chosen: u32| system.rows(node).filter(move |&row| all || row == chosen as usize);
             let below = |row| {
                 self.backup(node, row, &upper, &Variant::Upper(None)).times(&self.margin) <= upper[node]
             };
@@ -122,10 +118,10 @@ impl<'a, T: Number> Attempt<'a, T> {
                 && bounds.upper - bounds.lower <= slack * (bounds.upper + FLOOR)
                 && rows(maximum, upper_policy[node]).all(below)
                 && rows(!maximum, lower_policy[node]).all(above);
-            good.then(|| bounds.widened(input_rounding))
+            good.then(|| bounds.widened(input_rounding)).map(|bounds| (bounds.lower, bounds.upper))
         });
-        let values = values.collect::<Option<_>>()?;
-        Some(Solution { values, choices: if maximum { lower_policy } else { upper_policy } })
+        let (lower, upper) = values.collect::<Option<_>>()?;
+        Some(Solution { lower, upper, rows: if maximum { lower_policy } else { upper_policy } })
     }
 
     /// Improves `policy` until no row is better by more than rounding, and returns its values.
@@ -143,7 +139,7 @@ impl<'a, T: Number> Attempt<'a, T> {
             let values = elimination::solve(equations.collect(), budget)?;
             let mut improved = false;
             for (node, chosen) in
-                policy.iter_mut().enumerate().filter(|&(node, _)| self.system.rows(node).len() > 1)
+                policy.iter_mut().enumerate().filter(|&(node, _)| self.system.rows(node).nth(1).is_some())
             {
                 let mut best = self.backup(node, *chosen as usize, &values, variant);
                 for row in self.system.rows(node) {
@@ -161,7 +157,8 @@ impl<'a, T: Number> Attempt<'a, T> {
     }
 
     fn constant_and_leak(&self, node: usize, row: usize, variant: &Variant<T>) -> (T, T) {
-        let (constant, leak) = (self.system.constants[row], self.number(self.system.leaks[row]));
+        let Constant { value: constant, leak } = self.system.constant(row);
+        let leak = self.number(leak);
         match variant {
             Variant::Upper(None) => (self.number(constant.upper), leak),
             Variant::Upper(Some(bonus)) => (self.number(constant.upper).plus(&bonus[node]), leak),

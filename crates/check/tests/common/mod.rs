@@ -12,7 +12,12 @@ use rand::{RngExt, SeedableRng};
 
 const DEPTH: usize = 100;
 
-fn with_checker<T>(model: &Model, mut definitions: Definitions, text: &str, work: impl FnOnce(&Checker, &Property) -> Result<T>) -> Result<T> {
+fn with_checker<T>(
+    model: &Model,
+    mut definitions: Definitions,
+    text: &str,
+    work: impl FnOnce(&Checker, &Property) -> Result<T>,
+) -> Result<T> {
     let properties = parse_properties(&Source::new("p", text), DEPTH)?;
     definitions.declare(&properties.declarations, &[])?;
     let checker = Checker::new(Subject::new(model, &definitions, &properties), Settings::default())?;
@@ -27,7 +32,8 @@ pub fn check_source(source: &str, properties: &str) -> Result<Answer> {
 }
 
 pub fn bounds(model: &Model, property: &str) -> Bounds {
-    match with_checker(model, Definitions::new(DEPTH), property, |checker, property| checker.check(property)) {
+    match with_checker(model, Definitions::new(DEPTH), property, |checker, property| checker.check(property))
+    {
         Ok(Answer { value: Value::Number(bounds), .. }) => bounds,
         other => panic!("{property}: {other:?}"),
     }
@@ -37,7 +43,8 @@ pub fn bounds(model: &Model, property: &str) -> Bounds {
 pub fn induced(model: &Model, property: &str) -> Model {
     let induce = |checker: &Checker, property: &Property| {
         let settings = checker.settings();
-        let (strategy, _) = checker.objective(property)?.unwrap().optimise(model.mdp(), model.initial(), settings)?;
+        let (strategy, _) =
+            checker.objective(property)?.unwrap().optimise(model.mdp(), model.initial(), settings)?;
         Scheduler::of(&strategy, model, settings)?.induced_chain(model)
     };
     with_checker(model, Definitions::new(DEPTH), property, induce).unwrap()
@@ -48,7 +55,10 @@ pub fn induced(model: &Model, property: &str) -> Model {
 pub fn assert_encloses(Bounds { lower, upper }: Bounds, expected: f64, context: &str) {
     let slack = if expected.is_finite() { 1e-11 * expected.abs() } else { 0.0 };
     let tight = lower == upper || upper - lower <= 1e-6 * lower.abs();
-    assert!(tight && lower - slack <= expected && expected <= upper + slack, "{context}: {expected} against [{lower}, {upper}]");
+    assert!(
+        tight && lower - slack <= expected && expected <= upper + slack,
+        "{context}: {expected} against [{lower}, {upper}]"
+    );
 }
 
 /// A choice's reward and distribution.
@@ -68,15 +78,25 @@ impl Plain {
     pub fn random(seed: u64) -> Self {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let n = rng.random_range(2..8);
-        let reward = |rng: &mut ChaCha8Rng, chance| if rng.random_bool(chance) { f64::from(rng.random_range(1..5)) } else { 0.0 };
+        let reward = |rng: &mut ChaCha8Rng, chance| {
+            if rng.random_bool(chance) { f64::from(rng.random_range(1..5)) } else { 0.0 }
+        };
         let choices = (0..n).map(|state| {
             if state > 0 && rng.random_bool(0.25) {
                 return vec![(0.0, vec![(state, 1.0)])];
             }
             let choices = (0..rng.random_range(1..4)).map(|_| {
-                let weights: Vec<_> = (0..rng.random_range(1..4)).map(|_| (rng.random_range(0..n), rng.random_range(1..6))).collect();
+                let weights: Vec<_> = (0..rng.random_range(1..4))
+                    .map(|_| (rng.random_range(0..n), rng.random_range(1..6)))
+                    .collect();
                 let total: u32 = weights.iter().map(|(_, weight)| weight).sum();
-                (reward(rng, 0.35), weights.into_iter().map(|(target, w)| (target, f64::from(w) / f64::from(total))).collect())
+                (
+                    reward(rng, 0.35),
+                    weights
+                        .into_iter()
+                        .map(|(target, w)| (target, f64::from(w) / f64::from(total)))
+                        .collect(),
+                )
             });
             choices.collect()
         });
@@ -91,11 +111,16 @@ impl Plain {
     pub fn model(&self) -> Model {
         let mut builder = MdpBuilder::default();
         for choices in &self.choices {
-            choices.iter().for_each(|(_, row)| builder.choice(row.iter().map(|&(target, p)| (target as u32, p))).unwrap());
+            choices.iter().for_each(|(_, row)| {
+                builder.choice(row.iter().map(|&(target, p)| (target as u32, p))).unwrap()
+            });
             builder.end_state().unwrap();
         }
         let mut parts = ModelParts::new(ModelKind::Mdp, builder.finish().unwrap());
-        let label = |name: &str, holds: &[bool]| Label { name: name.into(), states: bit_set(holds.len(), |state| holds[state]) };
+        let label = |name: &str, holds: &[bool]| Label {
+            name: name.into(),
+            states: bit_set(holds.len(), |state| holds[state]),
+        };
         parts.labels = vec![label("a", &self.a), label("b", &self.b)];
         let choices = self.choices.iter().flatten().map(|(reward, _)| *reward).collect();
         parts.rewards = vec![Rewards { name: None, states: self.state_rewards.clone(), choices }];

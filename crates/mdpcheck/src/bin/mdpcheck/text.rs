@@ -2,54 +2,14 @@
 
 use std::fmt::Write;
 
-use mdpcheck_report::{CompareResult, Compared, Confidence, Coverage, DataSize, ModelSize, Value, number};
+use mdpcheck_report::{CompareResult, Compared, Coverage, DataSize, Value, number, words};
 use mdpcheck_text::printable;
 use unicode_width::UnicodeWidthStr;
 
-/// Significant digits where values are only compared by eye.
-pub const GLANCE: usize = 4;
-
-/// `1,234,567`
-pub fn count(n: impl TryInto<u64>) -> String {
-    let digits = n.try_into().unwrap_or(u64::MAX).to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
-}
-
-/// `1 state`, `2 states`
-pub fn counted(n: impl TryInto<u64>, noun: &str) -> String {
-    let n = count(n);
-    format!("{n} {noun}{}", if n == "1" { "" } else { "s" })
-}
-
-pub fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
-}
-
-pub fn model(size: &ModelSize) -> String {
-    let (states, transitions) = (counted(size.states, "state"), counted(size.transitions, "transition"));
-    let as_mdp = format!("{states}, {}, {transitions}", counted(size.choices, "choice"));
-    let text = match size.mealy_states.zip(size.mealy_transitions) {
-        Some((own, edges)) => format!(
-            "Mealy machine with {}, {} (as an MDP {as_mdp})",
-            counted(own, "state"),
-            counted(edges, "transition")
-        ),
-        None if size.kind == "chain" => format!("Markov chain with {states}, {transitions}"),
-        None => format!("MDP with {as_mdp}"),
-    };
-    if size.truncated { text + ", explored only up to the targets" } else { text }
-}
+pub use mdpcheck_report::words::{GLANCE, count, counted, interval, level, model, percent, property};
 
 pub fn data(size: &DataSize) -> String {
-    let counts =
-        [(size.traces, "trace"), (size.steps, "step"), (size.inputs, "input"), (size.outputs, "output")];
-    let mut text = counts.map(|(n, noun)| counted(n, noun)).join(", ");
-    text.extend(size.form.iter().map(|form| format!(" ({})", printable(form))));
-    text.extend(
-        (size.skipped_rows > 0).then(|| format!("; skipped {}", counted(size.skipped_rows, "bad row"))),
-    );
-    text
+    printable(&words::data(size)).into()
 }
 
 pub fn coverage(coverage: &Coverage) -> String {
@@ -57,18 +17,6 @@ pub fn coverage(coverage: &Coverage) -> String {
     let (pairs, unexplored) =
         (counted(coverage.pairs, "(state, input) pair"), counted(coverage.unexplored_states, "state"));
     format!("of {pairs}, {untried} untried and {thin} tried under 10 times; {unexplored} unexplored")
-}
-
-pub fn property(name: &Option<String>, text: &str) -> String {
-    name.as_ref().map_or(text.into(), |name| format!("\"{name}\": {text}"))
-}
-
-pub fn interval(confidence: &Confidence) -> String {
-    Value::Range(confidence.lower, confidence.upper).show(GLANCE)
-}
-
-pub fn level(confidence: &Confidence) -> String {
-    format!("{}% interval", number(100.0 * confidence.level, 8))
 }
 
 /// Columns of text, each row perhaps with remarks below it.
@@ -130,13 +78,6 @@ pub fn comparison(compared: &Compared) -> String {
 }
 
 fn cells(result: &CompareResult, judged: bool) -> [String; 8] {
-    let difference = match (result.learned, result.reference) {
-        (Value::Number(ours), Value::Number(theirs)) if ours == theirs => "0".into(),
-        (Value::Number(ours), Value::Number(theirs)) => {
-            format!("{}{}", if ours > theirs { "+" } else { "" }, number(ours - theirs, 2))
-        }
-        _ => String::new(),
-    };
     let covers = result.reference_in_interval.map_or("", |inside| if inside { " covers" } else { " misses" });
     let verdict = match (result.within, result.reference) {
         (false, Value::Boolean(_)) => "DIFFERS",
@@ -149,7 +90,7 @@ fn cells(result: &CompareResult, judged: bool) -> [String; 8] {
         result.learned.show(GLANCE),
         result.confidence.as_ref().map(|confidence| interval(confidence) + covers).unwrap_or_default(),
         result.reference.show(GLANCE),
-        difference,
+        words::difference(result.learned, result.reference).unwrap_or_default(),
         result.attained.map(|value| value.show(GLANCE)).unwrap_or_default(),
         result.accuracy.map(percent).unwrap_or_default(),
         verdict.into(),

@@ -1,0 +1,76 @@
+//! The order in which components, and the states within them, are solved.
+
+use std::cmp::Reverse;
+
+use mdpcheck_model::Mdp;
+use rayon::prelude::*;
+
+use crate::graph::{Components, EndComponents, NONE};
+
+/// A smaller component fits the cache in any order.
+const CACHED_STATES: usize = 1 << 12;
+
+/// What can be solved once all earlier levels are: independent components, then single states.
+#[derive(Default)]
+pub(super) struct Level {
+    /// Indices of components with more than one state.
+    pub cyclic: Vec<u32>,
+    pub single: Vec<u32>,
+}
+
+/// Groups `components` into levels, and sorts the states of the large ones.
+///
+/// Exploration numbers a state before most of its successors, so descending ids suit Gauss-Seidel
+/// about as well as depth-first order does, and they run through memory in order.
+pub(super) fn levels(mdp: &Mdp, components: &mut Components) -> Vec<Level> {
+    let mut of_state = vec![0u32; mdp.state_count()];
+    let mut levels = vec![Level::default()];
+    for index in 0..components.len() {
+        let range = components.range(index);
+        let members = &mut components.states[range];
+        if members.len() > CACHED_STATES {
+            members.par_sort_unstable_by_key(|&state| Reverse(state));
+        }
+        let highest = |&state: &u32| {
+            mdp.successors(state as usize).iter().map(|&t| of_state[t as usize]).fold(0, u32::max)
+        };
+        let level = members.iter().map(highest).fold(0, u32::max) + u32::from(members.len() > 1);
+        members.iter().for_each(|&state| of_state[state as usize] = level);
+        if levels.len() <= level as usize {
+            levels.push(Level::default());
+        }
+        match members {
+            [state] => levels[level as usize].single.push(*state),
+            _ => levels[level as usize].cyclic.push(index as u32),
+        }
+    }
+    levels
+}
+
+/// Numbers the states of each component from its start on, and sorts them so. An end component
+/// shares one number.
+pub(super) fn number_nodes(mdp: &Mdp, components: &mut Components, ends: Option<&EndComponents>) -> Vec<u32> {
+    let mut nodes = vec![NONE; mdp.state_count()];
+    for index in 0..components.len() {
+        let range = components.range(index);
+        if range.len() == 1 {
+            continue;
+        }
+        let mut next = range.start as u32;
+        for &state in &components.states[range.clone()] {
+            let leader = ends
+                .map(|ends| ends.leaders[state as usize])
+                .filter(|&leader| leader != NONE)
+                .unwrap_or(state);
+            if nodes[leader as usize] == NONE {
+                nodes[leader as usize] = next;
+                next += 1;
+            }
+            nodes[state as usize] = nodes[leader as usize];
+        }
+        if next as usize != range.end {
+            components.states[range].sort_by_key(|&state| nodes[state as usize]);
+        }
+    }
+    nodes
+}

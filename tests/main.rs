@@ -1,0 +1,12 @@
+//! End-to-end tests, through the binary.
+
+mod bad_input;
+mod cases;
+mod comparing;
+mod faults;
+mod harness;
+mod limits;
+mod manual;
+mod paper;
+mod schedulers;
+mod trust;
