@@ -50,7 +50,7 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--models", type=int, default=300)
     args = parser.parse_args()
-    checked = fractional = wrong = 0
+    checked = fractional = wrong = unanswered = 0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.prism")
         for seed in range(args.models):
@@ -61,12 +61,16 @@ def main() -> None:
             mine, theirs = ([f"P{d}=? [X {pair[side]}]" for pair in pairs for d in ("min", "max")] for side in (0, 1))
             results = ours(args, "check", path, *mine).output["results"]
             for result, value in zip(results, run(*PEERS, "storm", path, "", *theirs).output["values"], strict=True):
+                if value is None:
+                    unanswered += 1
+                    continue
                 checked += 1
                 fractional += 0 < result["value"] < 1
                 if not math.isclose(result["value"], value, rel_tol=2e-6, abs_tol=2e-6):
                     wrong += 1
                     print(f"seed {seed}: {result}, but Storm has {value}")
-    print(f"{checked // 2} pairs, {checked} values ({fractional} strictly between 0 and 1), {wrong} disagree")
+    print(f"{args.models * FORMULAS_A_MODEL} pairs, Pmin and Pmax of each; Storm failed on {unanswered} values")
+    print(f"{checked} compared ({fractional} strictly between 0 and 1), {wrong} disagree")
     raise SystemExit(wrong > 0)
 
 

@@ -23,9 +23,14 @@ def storm(path: str, constants: str, *texts: str) -> dict[str, Any]:
     if constants:
         program, properties = stormpy.instantiate_constants(program, constants, properties)
     model = stormpy.build_model(program, properties)
-    values = []
+    values: list[float | None] = []
     for formula in properties:
-        result = stormpy.model_checking(model, formula, only_initial_states=True)
+        try:
+            result = stormpy.model_checking(model, formula, only_initial_states=True)
+        except RuntimeError:
+            # Storm fails on the automata of some LTL formulas.
+            values.append(None)
+            continue
         if result.is_quantitative():
             values.append(max(result.get_value(state) for state in model.initial_states))
         else:

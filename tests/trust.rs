@@ -20,13 +20,13 @@ fn interval(scratch: &Scratch, property: &str) -> [f64; 2] {
 #[test]
 fn one_coin_gets_the_textbook_interval_and_honest_verdicts() {
     let scratch = Scratch::new();
-    learn(&scratch, &[("start,toss,heads", 300), ("start,toss,tails", 700)]);
+    learn(&scratch, &[("start,toss,heads,toss,err", 300), ("start,toss,tails,toss,err", 700)]);
     let half_width = 1.96 * (0.3f64 * 0.7 / 1000.0).sqrt();
     for property in ["Pmax=? [F heads]", "Pmin=? [F<=3 heads]", "Pmax=? [F G heads]", "1 - Pmax=? [F tails]"]
     {
         let [lower, upper] = interval(&scratch, property);
-        assert_abs_diff_eq!(lower, 0.3 - half_width, epsilon = 0.008);
-        assert_abs_diff_eq!(upper, 0.3 + half_width, epsilon = 0.008);
+        assert_abs_diff_eq!(lower, 0.3 - half_width, epsilon = 0.003);
+        assert_abs_diff_eq!(upper, 0.3 + half_width, epsilon = 0.003);
     }
     for (bound, status, verdict) in [(0.2, 0, "true"), (0.29, 1, "undecided"), (0.4, 1, "false")] {
         scratch
@@ -46,6 +46,15 @@ fn a_few_successes_prove_little() {
     learn(&scratch, &[("start,try,fine", 10)]);
     // The exact one-sided bound for ten out of ten.
     assert_abs_diff_eq!(interval(&scratch, "Pmax=? [F fine]")[0], 0.05f64.powf(0.1), epsilon = 1e-6);
+}
+
+#[test]
+fn anything_can_follow_an_unexplored_state() {
+    let scratch = Scratch::new();
+    learn(&scratch, &[("start,toss,heads", 300), ("start,toss,tails", 700)]);
+    let ([lower, upper], [_, at_once]) =
+        (interval(&scratch, "Pmax=? [F heads]"), interval(&scratch, "Pmax=? [X heads]"));
+    assert!((0.26..0.28).contains(&lower) && upper == 1.0 && (0.32..0.34).contains(&at_once));
 }
 
 #[test]

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use mdpcheck_check::{Bounds, Objective, Settings, Strategy};
+use mdpcheck_check::{Bounds, Node, Objective, Settings, Strategy};
 use mdpcheck_model::{Mdp, Model, Observations};
 use mdpcheck_syntax::{Direction, Error, Result};
 use rand::SeedableRng;
@@ -18,7 +18,10 @@ use crate::normal::two_sided_quantile;
 use crate::rows::{originals, taken};
 use crate::walk::visits_under;
 
-const REDRAWS: u64 = 40;
+/// Small models get more redraws. With few rows, nothing else makes up for a low estimate of the noise.
+const REDRAWN_TRANSITIONS: u64 = 1_000_000;
+const MIN_REDRAWS: u64 = 100;
+const MAX_REDRAWS: u64 = 2000;
 const SPLITS: u64 = 20;
 const TRAINING_SHARE: f64 = 0.8;
 /// Jeffreys' prior count for an outcome.
@@ -50,14 +53,19 @@ pub fn confidence_interval(
     }
     let rough = &Settings { precision: 1e-6, progress: mdpcheck_model::NO_PROGRESS, ..*settings };
     (settings.progress)("resampling the counts", 0, None);
-    let redrawn = repeat(0..REDRAWS, |rng| strategy.attained(&counts.redraw(rng)?, root, rough))?;
-    let centre = mean(&redrawn);
-    let variance = redrawn.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (REDRAWS - 1) as f64;
-    let noise = two_sided_quantile(risk) * variance.sqrt();
+    let visits = visits_under(&strategy, model, 0.0, settings.max_states)?;
+    let draws = (REDRAWN_TRANSITIONS / (mdp.transition_count() + 4 * visits.len()) as u64)
+        .clamp(MIN_REDRAWS, MAX_REDRAWS);
+    let redrawn = repeat(SPLITS..SPLITS + draws, |rng| strategy.attained(&counts.redraw(rng)?, root, rough))?;
+    let (centre, freedom) = (mean(&redrawn), (draws - 1) as f64);
+    let variance = redrawn.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / freedom;
+    // Student's quantile to first order, since the variance is itself estimated.
+    let z = two_sided_quantile(risk);
+    let noise = z * (1.0 + (z * z + 1.0) / (4.0 * freedom)) * variance.sqrt();
 
     let mut span = estimate;
     if mdp.choice_count() > mdp.state_count() {
-        let cross_fitted = mean(&repeat(REDRAWS..REDRAWS + SPLITS, |rng| {
+        let cross_fitted = mean(&repeat(0..SPLITS, |rng| {
             let (training, test) = counts.split(rng)?;
             objective.optimise(&training, &[root], rough)?.0.attained(&test, root, rough)
         })?);
@@ -66,14 +74,24 @@ pub fn confidence_interval(
             Direction::Min => span.upper = span.upper.max(cross_fitted),
         }
     }
-    let unseen = counts.chance_of_the_unseen(&strategy, risk, settings)?;
-    let (lower, upper) = ((span.lower - noise).max(0.0) * (1.0 - unseen), span.upper + noise);
+    let (mut lower, mut upper) = (span.lower - noise, span.upper + noise);
+    let mut unseen = counts.chance_of_the_unseen(&strategy, &visits, risk);
+    // Anything can follow an unexplored state. For a reward that is taken to be a run like any other.
+    for &(node, weight) in visits.iter().filter(|(node, _)| model.unexplored()[node.state as usize]) {
+        match objective.is_probability() {
+            true => {
+                (lower, upper) =
+                    (lower - weight * strategy.value(node), upper + weight * (1.0 - strategy.value(node)))
+            }
+            false => unseen += weight,
+        }
+    }
     let upper = match objective.is_probability() {
         true => (upper + (1.0 - upper).max(0.0) * unseen).min(1.0),
         false if unseen < 1.0 => upper / (1.0 - unseen),
         false => f64::INFINITY,
     };
-    Ok(Bounds { lower, upper })
+    Ok(Bounds { lower: lower.max(0.0) * (1.0 - unseen).max(0.0), upper })
 }
 
 /// Runs `trial` on each of these random streams.
@@ -143,30 +161,26 @@ impl Counts<'_> {
         Ok((self.reweighted(training)?, self.reweighted(test)?))
     }
 
-    /// How likely a run is to meet an unexplored state, or a second outcome of a row that showed
-    /// one only. Such a row has no variance, however thin it is. Each counts with its prior mean,
-    /// once a run, and the worst of them with its exact binomial bound.
-    fn chance_of_the_unseen(&self, strategy: &Strategy, risk: f64, settings: &Settings) -> Result<f64> {
+    /// How likely a run is to meet a second outcome of a row that showed one only. Such a row has
+    /// no variance, however thin it is. Each counts with its prior mean, once a run, and the worst
+    /// of them with its exact binomial bound.
+    fn chance_of_the_unseen(&self, strategy: &Strategy, visits: &[(Node, f64)], risk: f64) -> f64 {
         let (model, mdp) = (self.model, self.model.mdp());
-        let mut visits = BTreeMap::<usize, f64>::new();
-        let mut unexplored = 0.0;
-        for (node, weight) in visits_under(strategy, model, 0.0, settings.max_states)? {
+        let mut rows = BTreeMap::<usize, f64>::new();
+        for &(node, weight) in visits {
             let (state, choice) = (node.state as usize, strategy.choice(mdp, node));
-            if model.unexplored()[state] {
-                unexplored += weight;
-            } else if !model.deadlocks()[state] && mdp.targets(choice).len() == 1 {
-                *visits
-                    .entry(choice - mdp.choices(state).start + mdp.choices(self.originals[state]).start)
-                    .or_default() += weight;
+            if !model.deadlocks()[state] && mdp.targets(choice).len() == 1 {
+                let original = choice - mdp.choices(state).start + mdp.choices(self.originals[state]).start;
+                *rows.entry(original).or_default() += weight;
             }
         }
-        let (mut clear, mut worst) = (1.0 - f64::min(unexplored, 1.0), 0.0);
-        for (choice, weight) in visits {
+        let (mut clear, mut worst) = (1.0, 0.0);
+        for (choice, weight) in rows {
             let (tries, weight) = (taken(model, self.observations, choice) as f64, weight.min(1.0));
             let (typical, bound) = (PRIOR / (tries + 1.0), 1.0 - libm::pow(risk, 1.0 / tries));
             clear *= 1.0 - weight * typical;
             worst = f64::max(worst, weight * (bound - typical) / (1.0 - typical));
         }
-        Ok(1.0 - clear * (1.0 - worst))
+        1.0 - clear * (1.0 - worst)
     }
 }

@@ -22,6 +22,6 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { max_line_bytes: 512 << 20, max_decompressed_bytes: 16 << 30 }
+        Self { max_line_bytes: 512 << 20, max_decompressed_bytes: 4 << 30 }
     }
 }

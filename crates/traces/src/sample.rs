@@ -16,7 +16,7 @@ const TRACE_BYTES: f64 = 12.0;
 
 /// Draws traces from `model`, whose states show `outputs`.
 ///
-/// Inputs are uniform unless a `policy` picks them. Each trace has its own ChaCha8 stream, so a
+/// Inputs are uniform unless a `policy` picks them; then a deadlock ends the trace. Each trace has its own ChaCha8 stream, so a
 /// larger sample begins with the smaller one.
 pub fn sample(
     model: &Model,
@@ -170,7 +170,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn ends_in(&self, state: usize) -> bool {
-        let can_idle = self.refusal.is_some() && !self.input_ids.is_empty();
+        let can_idle = self.refusal.is_some() && self.policy.is_none() && !self.input_ids.is_empty();
         self.model.deadlocks()[state] && (!can_idle || self.model.unexplored()[state])
     }
 
@@ -204,7 +204,7 @@ impl<'a> Sampler<'a> {
             let (input, choice) = self.choose(random, state, node)?;
             if let Some(choice) = choice {
                 let branch = pick(random, mdp.probabilities(choice));
-                if let Some(policy) = self.policy.filter(|_| !self.model.deadlocks()[state]) {
+                if let Some(policy) = self.policy {
                     node = policy.next(node, branch);
                 }
                 state = mdp.targets(choice)[branch] as usize;
@@ -228,7 +228,7 @@ impl<'a> Sampler<'a> {
         let mut choices = self.model.mdp().choices(state);
         let choice = match self.policy {
             _ if self.kind == SystemKind::Chain => return Ok((0, Some(choices.start))),
-            Some(policy) if !self.model.deadlocks()[state] => policy.choice(node),
+            Some(policy) => policy.choice(node),
             _ if self.refusal.is_none() => choices.start + below(random, choices.len()),
             _ => {
                 let input = below(random, self.input_ids.len());
