@@ -64,6 +64,11 @@ fn a_scheduler_names_states_and_inputs_and_fits_one_model() {
     scratch.run("check m.json 'Pmax=? [F won]' --scheduler s.csv").exits(0);
     assert!(scratch.read("s.csv").contains("0,\"'=1+1\",0,\"'@go\",,1\n"), "{}", scratch.read("s.csv"));
     assert_eq!(scratch.value("m.json 'P=? [F won]' --under s.csv"), 1.0);
+    scratch.write(
+        "edited.csv",
+        format!("sep=;\r\n{}", scratch.read("s.csv").replace("\"'@go\"", " -stay ").replace(',', ";")),
+    );
+    assert_eq!(scratch.value("m.json 'P=? [F won]' --under edited.csv"), 0.0);
     scratch
         .run("check models/grid_robot.prism 'P=? [F dock]' --under s.csv")
         .exits(2)

@@ -137,6 +137,8 @@ fn json_rows(text: &str) -> Reading<Vec<Row>> {
 }
 
 fn csv_rows(text: &str) -> Reading<Vec<Row>> {
+    // Excel's `sep=;` line goes, but its line end stays, so that line numbers hold.
+    let text = if text.starts_with("sep=") { text.trim_start_matches(|c| c != '\n') } else { text };
     let header = text.trim_start().lines().next().unwrap_or_default();
     let delimiter = header.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
     let mut reader =
@@ -180,7 +182,7 @@ fn resolve(rows: &[Row], model: &Model) -> Reading<Scheduler> {
     let (mdp, inputs) = (model.mdp(), Inputs::of(model));
     let (mut indices, mut firsts) = (FxHashMap::default(), FxHashMap::default());
     for (index, Row { state, name, memory, .. }) in (0..).zip(rows) {
-        if *state as usize >= mdp.state_count() || model.state_name(*state as usize) != *name {
+        if *state as usize >= mdp.state_count() || model.state_name(*state as usize).trim() != name.trim() {
             return Err(format!(
                 "this scheduler is for another model: this one has no state {state} called `{name}`"
             ));
@@ -192,7 +194,10 @@ fn resolve(rows: &[Row], model: &Model) -> Reading<Scheduler> {
     }
     let rule = |row: &Row| {
         let Row { state, memory, .. } = *row;
-        let choice = mdp.choices(state as usize).find(|&choice| inputs.name(choice) == row.input.as_deref());
+        let named =
+            |input: Option<&str>| mdp.choices(state as usize).find(|&choice| inputs.name(choice) == input);
+        let choice = named(row.input.as_deref())
+            .or_else(|| named(row.input.as_deref().map(str::trim).filter(|input| !input.is_empty())));
         let choice = choice.ok_or_else(|| {
             format!("state {state} has no input `{}`", row.input.as_deref().unwrap_or_default())
         })?;
