@@ -99,6 +99,8 @@ fn faulty_programs_are_refused() {
         ("module m x:bool; [] \"l\" -> true; endmodule label \"l\" = x;", "labels cannot"),
         ("module m x:bool; endmodule rewards [go] true:1; endrewards", "no action `go`"),
         ("module m x:bool; endmodule module n y:bool; endmodule system m endsystem", "missing"),
+        ("module m x:bool; [a] x -> true; endmodule system m/{typo} endsystem", "no action `typo`"),
+        ("module m x:bool; [a] x -> true; endmodule system m{a<-b,a<-c} endsystem", "listed twice"),
         ("const x=1; module m x:bool; endmodule", "defined twice"),
     ] {
         assert_refused(body, "true", cause);
@@ -207,9 +209,63 @@ fn tiny_complements_keep_their_relative_precision() {
 }
 
 #[test]
+fn a_late_weak_until_follows_prism() {
+    let source = "dtmc module m x:[0..3]; [] x<3 -> (x'=x+1); endmodule";
+    assert_values(
+        source,
+        &[("P=?[x=5 W>=2 x=6]", 1.0), ("P=?[(x=5 W>=2 x=6) & (X true)]", 1.0), ("P=?[x<2 W>=2 x=6]", 0.0)],
+    );
+    assert_refused(source, "formula x=2; P=?[F<=1 x=2]", "already a variable");
+}
+
+#[test]
+fn rounding_in_a_remainder_adds_no_transition() {
+    let model = |p: &str| {
+        format!(
+            "dtmc const double q=0.3; formula p={p}; module m x:[0..2];
+        [] x=0 -> p:true + q:(x'=1) + 1-p-q:(x'=2); [] x=1 -> (x'=0); endmodule"
+        )
+    };
+    assert_values(&model("0.7"), &[("P=?[F x=2]", 0.0)]);
+    assert_values(&model("x=0 ? 0.7 : 0"), &[("P=?[F x=2]", 0.0)]);
+    assert_values(&model("0.699999999999"), &[("R{\"steps\"}=?[F x=2]", 1.3e12)]);
+}
+
+#[test]
+fn thresholds_near_1_are_decided_on_the_complement() {
+    let source = "dtmc module m s:[0..3]; [] s=0 -> 0.5:(s'=3) + 0.5-5e-15:(s'=1) + 5e-15:(s'=2); [] s=3 -> (s'=0); endmodule";
+    assert_values(
+        source,
+        &[
+            ("P>=0.999999999999992[F s=1]", 0.0),
+            ("P>0.999999999999988[F s=1]", 1.0),
+            ("P=0.99999999999999[F s=1]", 1.0),
+        ],
+    );
+}
+
+#[test]
+fn a_walk_that_sheds_one_end_component_a_round_is_solved() {
+    let source = "mdp module m x:[0..2000] init 500; b:bool;
+        [] true -> (b'=!b); [] x>0 & x<2000 -> 0.5:(x'=x+1) + 0.5:(x'=x-1); endmodule";
+    assert_values(
+        source,
+        &[
+            ("Pmax=?[F x=2000]", 0.25),
+            ("Pmax=?[G F (x=0 & b)]", 0.75),
+            ("R{\"steps\"}min=?[F x=0 | x=2000]", 750_000.0),
+        ],
+    );
+}
+
+#[test]
 fn thousands_of_commands_are_indexed_by_value() {
+    let rewards: String = (0..3000).map(|s| format!("s={s} : {s};")).collect();
     let commands: String = (0..3000).map(|s| format!("[] s={s} -> (s'={});", s + 1)).collect();
-    let source = format!("mdp module m s:[0..3000]; {commands} [] s=10 | s=20 -> (s'=s+500); endmodule");
+    let source = format!(
+        "mdp module m s:[0..3000]; {commands} [] s=10 | s=20 -> (s'=s+500); endmodule rewards {rewards} s<3 : 0.5; endrewards"
+    );
+    assert_values(&source, &[("Rmax=?[F s=3000]", 2999.0 * 1500.0 + 1.5)]);
     assert_values(
         &source,
         &[("R{\"steps\"}max=?[F s=3000]", 3000.0), ("R{\"steps\"}min=?[F s=3000]", 2501.0)],

@@ -115,10 +115,13 @@ impl Formulas {
         self.not(until)
     }
 
-    /// `left W right`, which is `right R (left | right)`.
+    /// `left W right`, which PRISM defines as `!((left & !right) U (!left & !right))`.
     pub fn weak_until(&mut self, left: Formula, right: Formula, steps: Steps) -> Formula {
         let either = self.or(vec![left, right]);
-        self.release(right, either, steps)
+        // From step 0 on, a first step without `left` fails anyway, so the shorter form will do.
+        let gone = if steps.from == 0 { Formula::FALSE } else { self.not(left) };
+        let released = self.or(vec![gone, right]);
+        self.release(released, either, steps)
     }
 
     /// Whether a finite prefix shows each word that satisfies `formula` to do so, by its syntax.

@@ -106,7 +106,7 @@ fn random(
             3 => each(&|i| a[word.after(i)]),
             4 => word.until(a, b, steps),
             5 => not(&word.until(&not(a), &not(b), steps)),
-            6 => not(&word.until(&not(b), &each(&|i| !a[i] && !b[i]), steps)),
+            6 => not(&word.until(&each(&|i| a[i] && !b[i]), &each(&|i| !a[i] && !b[i]), steps)),
             7 => word.until(&each(&|_| true), a, steps),
             _ => not(&word.until(&each(&|_| true), &not(a), steps)),
         }

@@ -1,14 +1,16 @@
 //! From a program to a model.
 
+use std::collections::BTreeSet;
+
 use mdpcheck_model::{
     DEADLOCK, INIT, Label, Layout, Model, ModelKind, ModelParts, Progress, Rewards, Valuations, bit_set,
 };
-use mdpcheck_syntax::{Definition, Error, Program, Properties, Result, Type};
+use mdpcheck_syntax::{Definition, Earner, Error, Name, Program, Properties, Result, Type};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::assemble::Assembler;
-use crate::composition::{Process, compose};
+use crate::composition::{Process, compose, mentioned_actions};
 use crate::definitions::defined_twice;
 use crate::explore::explore;
 use crate::guards::GuardIndex;
@@ -58,7 +60,10 @@ pub fn build(program: &Program, options: &BuildOptions, progress: Progress) -> R
     let (commands, groups) = commands::compile(&modules, &variables, &scope)?;
     let process = compose(program, &modules, &groups, &scope)?;
     let actions: Vec<String> = process.alphabet.iter().cloned().collect();
-    let (rewards, reward_terms) = compile_rewards(program, &actions, &scope, options)?.into_iter().unzip();
+    let (rewards, reward_terms) =
+        compile_rewards(program, &actions, &mentioned_actions(program, &groups), &scope, options)?
+            .into_iter()
+            .unzip();
     let max_states = options.max_states.min(i32::MAX as usize);
     let generator = Generator {
         layout,
@@ -138,6 +143,7 @@ fn compile_labels<'a>(program: &'a Program, scope: &Scope) -> Result<Vec<(&'a De
 fn compile_rewards(
     program: &Program,
     actions: &[String],
+    mentioned: &BTreeSet<&String>,
     scope: &Scope,
     options: &BuildOptions,
 ) -> Result<Vec<(Rewards, RewardTerms)>> {
@@ -148,7 +154,13 @@ fn compile_rewards(
         if let Some(name) = structure.name.as_ref().filter(|name| !names.insert(&name.text)) {
             return Err(defined_twice(name));
         }
-        let terms = RewardTerms::new(&structure.items, actions, scope)?;
+        // An action that is hidden or renamed away is no fault, but nothing earns its reward.
+        let gone = |name: &Name| mentioned.contains(&name.text) && actions.binary_search(&name.text).is_err();
+        let items = structure
+            .items
+            .iter()
+            .filter(|item| !matches!(&item.earner, Earner::Action(Some(name)) if gone(name)));
+        let terms = RewardTerms::new(items, actions, scope)?;
         if needed.as_ref().is_none_or(|needed| needed[index]) {
             let name = structure.name.as_ref().map(|name| name.text.clone());
             compiled.push((Rewards { name, ..Rewards::default() }, terms));

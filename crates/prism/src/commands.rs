@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use mdpcheck_model::{Field, Variable};
-use mdpcheck_syntax::{self as syntax, Error, Name, Result, Span, Type};
+use mdpcheck_syntax::{self as syntax, BinaryOp, Error, ExprKind, Name, Result, Span, Type};
 
 use crate::modules::{Instance, Variables};
 use crate::{Scope, Term};
@@ -20,6 +20,8 @@ pub(crate) struct Command {
 
 pub(crate) struct Branch {
     pub probability: Term,
+    /// A probability no further from 0 than this is only rounding.
+    pub residue: f64,
     /// For each word of a state: the bits that are assigned, and those of constant assignments.
     pub words: Vec<(u64, u64)>,
     /// The assignments that depend on the state.
@@ -86,8 +88,8 @@ struct Writer<'s, 'a> {
 
 impl Writer<'_, '_> {
     fn branch(&self, branch: &syntax::Branch, command: &syntax::Command) -> Result<Branch> {
-        let probability =
-            branch.probability.as_ref().map(|p| self.scope.expect(p, Type::Double)).transpose()?;
+        let (probability, residue) =
+            branch.probability.as_ref().map_or(Ok((Term::Constant(1.0), 0.0)), |p| self.probability(p))?;
         let mut words = vec![(0, 0); self.variables.layout.words()];
         let mut assignments = Vec::new();
         for (name, value) in &branch.assignments {
@@ -108,7 +110,20 @@ impl Writer<'_, '_> {
                 }
             }
         }
-        Ok(Branch { probability: probability.unwrap_or(Term::Constant(1.0)), words, assignments })
+        Ok(Branch { probability, residue, words, assignments })
+    }
+
+    fn probability(&self, expr: &syntax::Expr) -> Result<(Term, f64)> {
+        let term = self.scope.expect(expr, Type::Double)?;
+        if let Some(exact) = self.scope.exact(expr) {
+            return Ok((Term::Constant(exact.to_f64()), 0.0));
+        }
+        let remainder = matches!(&expr.kind, ExprKind::Chain(_, rest) if rest.iter().all(|(op, _)| *op == BinaryOp::Minus));
+        let from_one = expr
+            .children()
+            .first()
+            .is_some_and(|first| matches!(first.kind, ExprKind::Int(1) | ExprKind::Double(1.0)));
+        Ok((term, if remainder && from_one { 2.0 * f64::EPSILON } else { 0.0 }))
     }
 
     fn writable(&self, name: &Name, command: &syntax::Command) -> Result<&Variable> {

@@ -6,6 +6,7 @@ use mdpcheck_syntax::{Error, Name, Program, Result, Synchronisation, System};
 
 use crate::Scope;
 use crate::commands::Group;
+use crate::definitions::unknown_action;
 use crate::modules::Instance;
 
 const MAX_JOINT_MOVES: usize = 1_000_000;
@@ -31,6 +32,16 @@ pub(crate) fn compose(
     scope: &Scope,
 ) -> Result<Process> {
     let mut composer = Composer { program, modules, groups, scope, used: vec![false; modules.len()] };
+    let known = mentioned_actions(program, groups);
+    for names in program.systems.iter().flat_map(|(_, system)| parts(system)).map(listed_actions) {
+        for (index, name) in names.iter().enumerate() {
+            if !known.contains(&name.text) {
+                return Err(unknown_action(name, known));
+            } else if names[..index].iter().any(|earlier| earlier.text == name.text) {
+                return Err(Error::at(&name.span, "this action is listed twice"));
+            }
+        }
+    }
     let mut unnamed = program.systems.iter().filter(|(name, _)| name.is_none());
     let Some((_, system)) = unnamed.next().or(program.systems.first()) else {
         let mut all = (0..modules.len()).map(|module| composer.module(module));
@@ -46,6 +57,41 @@ pub(crate) fn compose(
             Err(Error::at(&modules[module].name.span, "this module is missing from the `system` block"))
         }
         None => Ok(process),
+    }
+}
+
+/// The actions of all modules, and those that a `system` block renames any to.
+pub(crate) fn mentioned_actions<'a>(program: &'a Program, groups: &'a [Group]) -> BTreeSet<&'a String> {
+    let renamings =
+        program.systems.iter().flat_map(|(_, system)| parts(system)).flat_map(|part| match part {
+            System::Rename(_, pairs) => &pairs[..],
+            _ => &[],
+        });
+    groups
+        .iter()
+        .filter_map(|group| group.action.as_ref())
+        .chain(renamings.map(|(_, new)| &new.text))
+        .collect()
+}
+
+/// `system` and all systems within it.
+fn parts(system: &System) -> impl Iterator<Item = &System> {
+    let mut stack = vec![system];
+    std::iter::from_fn(move || {
+        stack.pop().inspect(|part| match part {
+            System::Parallel(_, inner) => stack.extend(inner),
+            System::Hide(inner, _) | System::Rename(inner, _) => stack.push(inner),
+            System::Module(_) | System::Reference(_) => {}
+        })
+    })
+}
+
+/// The actions that `part` itself synchronises on, hides or renames.
+fn listed_actions(part: &System) -> Vec<&Name> {
+    match part {
+        System::Parallel(Synchronisation::On(names), _) | System::Hide(_, names) => names.iter().collect(),
+        System::Rename(_, pairs) => pairs.iter().map(|(old, _)| old).collect(),
+        _ => Vec::new(),
     }
 }
 
@@ -125,10 +171,12 @@ fn parallel(left: Process, right: Process, synchronisation: &Synchronisation) ->
         (Some(action), Synchronisation::On(actions)) => mentions(actions, action),
     };
     let (left_shared, mut moves): (Vec<_>, Vec<_>) = left.moves.into_iter().partition(together);
-    let (right_shared, right_alone): (Vec<_>, Vec<_>) = right.moves.into_iter().partition(together);
+    let (mut right_shared, right_alone): (Vec<_>, Vec<_>) = right.moves.into_iter().partition(together);
     moves.extend(right_alone);
+    right_shared.sort_by(|a, b| a.action.cmp(&b.action));
     for first in &left_shared {
-        for second in right_shared.iter().filter(|second| second.action == first.action) {
+        let from = right_shared.partition_point(|second| second.action < first.action);
+        for second in right_shared[from..].iter().take_while(|second| second.action == first.action) {
             moves.push(JointMove {
                 action: first.action.clone(),
                 groups: [&first.groups[..], &second.groups].concat(),

@@ -64,6 +64,11 @@ pub(crate) fn defined_twice(name: &Name) -> Error {
     Error::at(&name.span, format!("`{}` is defined twice", name.text))
 }
 
+pub(crate) fn unknown_action<'a>(name: &Name, actions: impl IntoIterator<Item = &'a String>) -> Error {
+    let hint = did_you_mean(&name.text, actions.into_iter().map(String::as_str));
+    Error::at(&name.span, format!("the model has no action `{}`{hint}", name.text))
+}
+
 /// `; did you mean ...?` with the known names nearest to `name`, or nothing if none is near.
 pub fn did_you_mean<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let wanted = name.to_lowercase();

@@ -1,9 +1,9 @@
 //! Finds the enabled commands of a state without evaluating most guards.
 
 use mdpcheck_model::{Field, Layout};
-use rustc_hash::FxHashMap;
 
 use crate::commands::Command;
+use crate::dispatch::Dispatch;
 use crate::{Point, Term};
 
 /// Neighbouring variables share a table up to this many bits; a lone one may be wider.
@@ -20,9 +20,11 @@ pub(crate) struct GuardIndex {
 
 enum Candidates {
     /// The commands that every table allows, out of `all`.
-    Tables { all: Vec<u64>, tables: Vec<Table> },
-    /// Commands by the value that they demand of one variable, as in a converted model.
-    Lists { field: Field, by_offset: FxHashMap<u32, Vec<u32>>, others: Vec<u32> },
+    Tables {
+        all: Vec<u64>,
+        tables: Vec<Table>,
+    },
+    Lists(Dispatch),
 }
 
 /// For each bit pattern of a window of the state, the commands that it does not rule out.
@@ -33,11 +35,13 @@ struct Table {
 
 impl GuardIndex {
     pub fn new(commands: &[Command], layout: &Layout) -> Self {
-        let lists = (commands.len() > MAX_TABULATED_COMMANDS).then(|| lists(commands, layout)).flatten();
-        if let Some(candidates) = lists {
+        let guards: Vec<_> = commands.iter().map(|command| &command.guard).collect();
+        if let Some(dispatch) =
+            (guards.len() > MAX_TABULATED_COMMANDS).then(|| Dispatch::new(&guards, 1.0 / 64.0)).flatten()
+        {
             return Self {
-                candidates,
-                residuals: commands.iter().map(|command| command.guard.clone()).collect(),
+                candidates: Candidates::Lists(dispatch),
+                residuals: guards.into_iter().cloned().collect(),
             };
         }
         let blocks = commands.len().div_ceil(64);
@@ -88,10 +92,8 @@ impl GuardIndex {
                     }
                 }
             }
-            Candidates::Lists { field, by_offset, others } => {
-                for &command in by_offset.get(&field.offset(state)).into_iter().flatten().chain(others) {
-                    test(command as usize)?;
-                }
+            Candidates::Lists(dispatch) => {
+                dispatch.candidates(state).try_for_each(test)?;
                 enabled.sort_unstable();
             }
         }
@@ -143,22 +145,4 @@ fn windows(layout: &Layout) -> Vec<Field> {
         }
     }
     windows
-}
-
-/// Lists over the variable that tells the commands apart best, if one does.
-fn lists(commands: &[Command], layout: &Layout) -> Option<Candidates> {
-    let split = layout.variables().iter().map(|variable| {
-        let (mut by_offset, mut others) = (FxHashMap::<u32, Vec<u32>>::default(), Vec::new());
-        for (id, command) in (0..).zip(commands) {
-            let demanded = command.guard.conjuncts().iter().find_map(|conjunct| match conjunct {
-                Term::Within { field, low, width: 0 } if *field == variable.field => Some(*low),
-                _ => None,
-            });
-            demanded.map_or(&mut others, |offset| by_offset.entry(offset).or_default()).push(id);
-        }
-        let tests = others.len() + commands.len() / by_offset.len().max(1);
-        (tests, Candidates::Lists { field: variable.field, by_offset, others })
-    });
-    let (tests, lists) = split.min_by_key(|(tests, _)| *tests)?;
-    (tests < commands.len() / 64).then_some(lists)
 }

@@ -7,6 +7,8 @@ mod build;
 mod commands;
 mod composition;
 mod definitions;
+mod dispatch;
+mod exact;
 mod explore;
 mod focus;
 mod guards;

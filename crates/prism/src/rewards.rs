@@ -1,14 +1,27 @@
 //! Reward items, compiled.
 
 use mdpcheck_syntax::{Earner, Error, Result, RewardItem, Span, Type};
+use rustc_hash::FxHashMap;
 
-use crate::{Point, Scope, Term, did_you_mean};
+use crate::definitions::unknown_action;
+use crate::dispatch::Dispatch;
+use crate::{Point, Scope, Term};
+
+/// Up to this many items are simply all tested.
+const FEW_ITEMS: usize = 32;
 
 /// The items of one reward structure, by what earns them.
 pub struct RewardTerms {
-    of_states: Vec<Item>,
+    of_states: Items,
     /// By action, with the items of choices without one last.
-    of_actions: Vec<Vec<Item>>,
+    of_actions: Vec<Items>,
+    pays_choices: bool,
+}
+
+#[derive(Default)]
+struct Items {
+    all: Vec<Item>,
+    dispatch: Option<Dispatch>,
 }
 
 struct Item {
@@ -19,69 +32,79 @@ struct Item {
 
 impl RewardTerms {
     /// Compiles `items` for a model with these `actions`.
-    pub fn new(items: &[RewardItem], actions: &[String], scope: &Scope) -> Result<Self> {
-        let mut terms =
-            Self { of_states: Vec::new(), of_actions: (0..=actions.len()).map(|_| Vec::new()).collect() };
+    pub fn new<'a>(
+        items: impl IntoIterator<Item = &'a RewardItem>,
+        actions: &[String],
+        scope: &Scope,
+    ) -> Result<Self> {
+        let mut of_states = Items::default();
+        let mut of_actions: Vec<_> = (0..=actions.len()).map(|_| Items::default()).collect();
+        let indices: FxHashMap<&String, usize> = actions.iter().zip(0..).collect();
         for item in items {
             let list = match &item.earner {
-                Earner::State => &mut terms.of_states,
-                Earner::Action(None) => &mut terms.of_actions[actions.len()],
-                Earner::Action(Some(name)) => match actions.iter().position(|action| *action == name.text) {
-                    Some(action) => &mut terms.of_actions[action],
-                    None => {
-                        let hint = did_you_mean(&name.text, actions.iter().map(String::as_str));
-                        return Err(Error::at(
-                            &name.span,
-                            format!("the model has no action `{}`{hint}", name.text),
-                        ));
-                    }
+                Earner::State => &mut of_states,
+                Earner::Action(None) => &mut of_actions[actions.len()],
+                Earner::Action(Some(name)) => match indices.get(&name.text) {
+                    Some(&action) => &mut of_actions[action],
+                    None => return Err(unknown_action(name, actions)),
                 },
             };
             let (guard, value) =
                 (scope.expect(&item.guard, Type::Bool)?, scope.expect(&item.value, Type::Double)?);
-            list.push(Item { guard, value, span: item.value.span.clone() });
+            list.all.push(Item { guard, value, span: item.value.span.clone() });
         }
-        Ok(terms)
+        for items in of_actions.iter_mut().chain([&mut of_states]).filter(|items| items.all.len() > FEW_ITEMS)
+        {
+            items.dispatch =
+                Dispatch::new(&items.all.iter().map(|item| &item.guard).collect::<Vec<_>>(), 0.9);
+        }
+        Ok(Self { pays_choices: of_actions.iter().any(|items| !items.all.is_empty()), of_states, of_actions })
     }
 
     /// Whether any item pays for being in a state.
     pub fn pays_states(&self) -> bool {
-        !self.of_states.is_empty()
+        !self.of_states.all.is_empty()
     }
 
     /// Whether any item pays for a choice.
     pub fn pays_choices(&self) -> bool {
-        self.of_actions.iter().any(|items| !items.is_empty())
+        self.pays_choices
     }
 
     /// The state reward at `point`. The caller adds the state to an error.
     #[inline]
     pub fn state(&self, point: &Point) -> Result<f64> {
-        sum(&self.of_states, point)
+        self.of_states.sum(point)
     }
 
     /// The reward for taking `action` at `point`.
     #[inline]
     pub fn choice(&self, action: Option<usize>, point: &Point) -> Result<f64> {
-        sum(&self.of_actions[action.unwrap_or(self.of_actions.len() - 1)], point)
+        self.of_actions[action.unwrap_or(self.of_actions.len() - 1)].sum(point)
     }
 }
 
-#[inline]
-fn sum(items: &[Item], point: &Point) -> Result<f64> {
-    let mut total = 0.0;
-    for item in items {
-        total += if item.guard.holds(point) { item.value.value(point) } else { 0.0 };
-        if let Some(fault) = point.take_fault() {
-            return Err(Error::at(&item.span, fault));
+impl Items {
+    #[inline]
+    fn sum(&self, point: &Point) -> Result<f64> {
+        let add = |total: f64, item: &Item| {
+            let value = if item.guard.holds(point) { item.value.value(point) } else { 0.0 };
+            point.take_fault().map_or(Ok(total + value), |fault| Err(Error::at(&item.span, fault)))
+        };
+        let total = match &self.dispatch {
+            Some(dispatch) => {
+                dispatch.candidates(point.words).map(|index| &self.all[index]).try_fold(0.0, add)?
+            }
+            None => self.all.iter().try_fold(0.0, add)?,
+        };
+        // As in PRISM, one item may be negative where the others make up for it.
+        if total >= 0.0 && total.is_finite() {
+            return Ok(total);
         }
+        let faulty = |item: &&Item| {
+            item.guard.holds(point) && !(0.0..f64::INFINITY).contains(&item.value.value(point))
+        };
+        let item = self.all.iter().find(faulty).unwrap_or(&self.all[0]);
+        Err(Error::at(&item.span, format!("a reward must be finite and not negative, but is {total}")))
     }
-    // As in PRISM, one item may be negative where the others make up for it.
-    if total >= 0.0 && total.is_finite() {
-        return Ok(total);
-    }
-    let faulty =
-        |item: &&Item| item.guard.holds(point) && !(0.0..f64::INFINITY).contains(&item.value.value(point));
-    let item = items.iter().find(faulty).unwrap_or(&items[0]);
-    Err(Error::at(&item.span, format!("a reward must be finite and not negative, but is {total}")))
 }

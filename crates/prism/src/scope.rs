@@ -6,6 +6,7 @@ use mdpcheck_model::{Layout, Variable};
 use mdpcheck_syntax::{BinaryOp, Error, Expr, ExprKind, Name, Result, Span, Type};
 use rustc_hash::FxHashMap;
 
+use crate::exact::Fraction;
 use crate::{Definitions, Point, Term, Typed, did_you_mean};
 
 /// Formulas that mention each other twice double in size with each level.
@@ -33,6 +34,7 @@ pub struct Scope<'a> {
     host: Option<&'a dyn Host>,
     renaming: Cell<Option<&'a Renaming<'a>>>,
     constants: RefCell<FxHashMap<String, f64>>,
+    fractions: RefCell<FxHashMap<String, Option<Fraction>>>,
     expanding: RefCell<Vec<String>>,
     depth: Cell<usize>,
     expanded_nodes: Cell<usize>,
@@ -48,6 +50,7 @@ impl<'a> Scope<'a> {
             host,
             renaming: Cell::new(None),
             constants: RefCell::default(),
+            fractions: RefCell::default(),
             expanding: RefCell::default(),
             depth: Cell::new(0),
             expanded_nodes: Cell::new(0),
@@ -162,6 +165,20 @@ impl<'a> Scope<'a> {
             }
         };
         Ok(Typed { term: Term::Constant(value), of: constant.declared })
+    }
+
+    pub(crate) fn exact_name(&self, name: &str) -> Option<Fraction> {
+        if let Some(body) = self.definitions.formulas.get(name) {
+            return self.nested(&body.span, || Ok(self.exact(body))).ok()?;
+        }
+        let name = self.renamed(name);
+        let known = self.fractions.borrow().get(name).copied();
+        known.unwrap_or_else(|| {
+            let body = self.definitions.constants.get(name)?.value.as_ref()?;
+            let value = self.with_renaming(None, || self.nested(&body.span, || Ok(self.exact(body)))).ok()?;
+            self.fractions.borrow_mut().insert(name.into(), value);
+            value
+        })
     }
 
     pub(crate) fn ask_host(&self, expr: &Expr) -> Result<Option<Typed>> {

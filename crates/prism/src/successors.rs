@@ -244,7 +244,7 @@ impl Command {
         let (start, mut sum) = (probabilities.len(), 0.0);
         for branch in &self.branches {
             let probability = branch.probability.value(point);
-            if probability > 0.0 {
+            if probability > branch.residue {
                 sum += probability;
                 probabilities.push(probability);
                 let at = targets.len();
@@ -253,7 +253,7 @@ impl Command {
                 }
                 self.assign(branch, point, &mut targets[at..])?;
             } else if probability.is_nan() || probability < -4.0 * f64::EPSILON {
-                // Anything nearer to zero is rounding, as in `1-0.9-0.1`.
+                // Anything nearer to zero is rounding.
                 return Err(self.error(None, &format!("{probability} is not a probability")));
             }
         }

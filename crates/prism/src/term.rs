@@ -69,7 +69,7 @@ pub enum Arithmetic {
 /// A state to evaluate in. It keeps the first fault, so that evaluation need not return one.
 #[derive(Debug)]
 pub struct Point<'a> {
-    words: &'a [u64],
+    pub(crate) words: &'a [u64],
     state: usize,
     fault: Cell<Option<&'static str>>,
 }

@@ -72,7 +72,7 @@ impl EndComponents {
             }
             leaving.into_iter().for_each(|(state, choice)| pruner.remove_choice(state, choice));
         }
-        pruner.propagate();
+        pruner.next_round();
     }
 
     pub fn states(&self) -> BitSet {

@@ -1,9 +1,13 @@
 //! Removes states and choices until every choice left leads only to states left.
 
 use mdpcheck_model::BitSet;
+use rustc_hash::FxHashSet;
 
 use super::Graph;
 use super::worklist::Worklist;
+
+/// Most models settle within this many rounds, and need no search for traps.
+const PATIENCE: usize = 4;
 
 pub(super) struct Pruner<'a> {
     graph: &'a Graph<'a>,
@@ -14,6 +18,10 @@ pub(super) struct Pruner<'a> {
     left: Vec<u32>,
     /// Removed states whose sources have not been looked at.
     removed: Worklist,
+    /// How often [`Self::next_round`] was called.
+    rounds: usize,
+    /// From round [`PATIENCE`] on, the states that have lost a choice.
+    touched: Vec<usize>,
 }
 
 impl<'a> Pruner<'a> {
@@ -32,8 +40,15 @@ impl<'a> Pruner<'a> {
                 stuck.push(state);
             }
         }
-        let mut pruner =
-            Self { graph, states, choices, left, removed: Worklist::new(mdp.state_count(), false) };
+        let mut pruner = Self {
+            graph,
+            states,
+            choices,
+            left,
+            removed: Worklist::new(mdp.state_count(), false),
+            rounds: 0,
+            touched: Vec::new(),
+        };
         stuck.into_iter().for_each(|state| pruner.remove_state(state));
         pruner
     }
@@ -51,8 +66,45 @@ impl<'a> Pruner<'a> {
             self.left[state] -= 1;
             if self.left[state] == 0 {
                 self.remove_state(state);
+            } else if self.rounds >= PATIENCE {
+                self.touched.push(state);
             }
         }
+    }
+
+    /// Propagates, for a caller that goes over the whole graph in each round.
+    ///
+    /// A model can shed just one small trap a round: a set of states that has lost its ways out.
+    /// Short searches from where choices were lost find those at once (Chatterjee and Henzinger,
+    /// doi:10.1145/2597631). The choices into a trap are removed.
+    pub fn next_round(&mut self) {
+        self.rounds += 1;
+        self.propagate();
+        while let Some(start) = self.touched.pop() {
+            let (graph, trap) = (self.graph, self.trap(start).unwrap_or_default());
+            let entries = trap.iter().flat_map(|&state| graph.backward().sources(state));
+            entries
+                .filter(|(source, _)| !trap.contains(source))
+                .for_each(|(source, choice)| self.remove_choice(source, choice));
+            self.propagate();
+        }
+    }
+
+    /// All that `start` can reach, if that is little and all among `states`.
+    fn trap(&self, start: usize) -> Option<FxHashSet<usize>> {
+        let (mdp, mut stack, mut seen) = (self.graph.mdp, vec![start], FxHashSet::default());
+        while let Some(state) = stack.pop() {
+            if !self.states[state] || seen.len() > 8 * self.rounds {
+                return None;
+            } else if seen.insert(state) {
+                let targets = mdp
+                    .choices(state)
+                    .filter(|&choice| self.choices[choice])
+                    .flat_map(|choice| mdp.targets(choice));
+                stack.extend(targets.map(|&target| target as usize));
+            }
+        }
+        Some(seen)
     }
 
     /// Removes each choice that can lead to a removed state, and each state that loses its last.

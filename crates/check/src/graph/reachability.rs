@@ -71,7 +71,7 @@ impl Graph<'_> {
         let mut lost = complement(&(through | target));
         loop {
             lost.ones().for_each(|state| pruner.remove_state(state));
-            pruner.propagate();
+            pruner.next_round();
             let reaching = self.can_reach(target, &pruner.states, |choice| pruner.choices[choice], choices);
             lost = &pruner.states & &complement(&reaching);
             if lost.is_clear() {

@@ -76,6 +76,15 @@ pub(crate) enum Goal<S> {
 }
 
 impl<S> Goal<S> {
+    /// Turns the goal of a probability into its opposite.
+    pub fn negate(&mut self) {
+        match self {
+            Self::Until { negated, .. } => *negated = !*negated,
+            Self::Ltl { formulas, formula, .. } => *formula = formulas.not(*formula),
+            _ => unreachable!("a reward has no opposite"),
+        }
+    }
+
     pub fn try_map<T>(&self, mut map: impl FnMut(&S) -> Result<T>) -> Result<Goal<T>> {
         Ok(match *self {
             Self::Until { ref left, ref right, steps, negated } => {

@@ -161,19 +161,30 @@ impl<'a> Evaluator<'a> {
         let qualitative = probability && matches!(measure.threshold, Some((_, 0.0 | 1.0)));
         let detail = if qualitative { Detail::Qualitative } else { Detail::Values };
         let mut objective = self.objective(measure, measure.directions[0])?;
+        // Near 1, only the complement has the digits that tell a probability from its bound.
+        let complemented =
+            probability && !qualitative && measure.threshold.is_some_and(|(_, bound)| bound > 0.5);
+        if complemented {
+            objective.goal.negate();
+        }
         let mut verdicts = vec![truth(true); states.len()];
         for &direction in &measure.directions {
-            objective.direction = direction;
+            objective.direction = if complemented { direction.opposite() } else { direction };
             let solved = objective
                 .solve(&self.checker.graph, &Request { roots: states, detail, settings: &self.settings })?;
             self.meets_unexplored.update(|met| met || solved.meets_unexplored);
             let Some((op, bound)) = measure.threshold else { return Ok(solved.values) };
+            let ties = Ties::Equal(&self.tied);
+            // The bound as written lies within half a unit in the last place of its double.
+            let rest =
+                Bounds { lower: 1.0 - bound - f64::EPSILON / 4.0, upper: 1.0 - bound + f64::EPSILON / 4.0 };
             for (verdict, value) in verdicts.iter_mut().zip(solved.values) {
                 // The graph tells exactly whether a value is 0, and whether a probability is 1.
                 let holds = match bound {
                     0.0 => truth(compare(op, value.upper, bound)),
                     1.0 if probability => truth(compare(op, value.lower, bound)),
-                    _ => Ties::Equal(&self.tied).compare(op, value, Bounds::exactly(bound)),
+                    _ if complemented => ties.compare(op, rest, value),
+                    _ => ties.compare(op, value, Bounds::exactly(bound)),
                 };
                 *verdict = verdict.best(holds, Direction::Min);
             }

@@ -9,7 +9,9 @@ mod plan;
 
 use mdpcheck_model::{BitSet, Model, ModelKind, Rewards};
 use mdpcheck_prism::{Definitions, Point, RewardTerms, Scope, Term};
-use mdpcheck_syntax::{Earner, Error, Expr, Name, Properties, Property, Result, RewardItem, Type};
+use mdpcheck_syntax::{
+    Declarations, Earner, Error, Expr, Name, Properties, Property, Result, RewardItem, Type,
+};
 use rustc_hash::FxHashSet;
 
 use crate::graph::Graph;
@@ -88,6 +90,17 @@ impl<'a> Checker<'a> {
         if let Some(Name { text, span }) = names.find(|name| !taken.insert(&name.text)) {
             return Err(Error::at(span, format!("\"{text}\" is already the name of a label or property")));
         }
+        let variables = model.valuations().map_or(&[][..], |valuations| valuations.layout.variables());
+        let Declarations { constants, formulas, .. } = &properties.declarations;
+        let mut names = constants
+            .iter()
+            .map(|constant| &constant.name)
+            .chain(formulas.iter().map(|formula| &formula.name));
+        if let Some(Name { text, span }) =
+            names.find(|name| variables.iter().any(|variable| variable.name == name.text))
+        {
+            return Err(Error::at(span, format!("`{text}` is already a variable of the model")));
+        }
         Ok(Self { subject, graph: Graph::new(model.mdp()), observed: Observed::of(model), settings })
     }
 
@@ -115,18 +128,21 @@ impl<'a> Checker<'a> {
             let value = evaluator.root().map_err(|error| error.or_at(&property.formula.span))?;
             Ok((value, evaluator.into_findings()))
         };
-        let precise = |value: Value| match value {
-            Value::Boolean(_) => true,
-            Value::Number(bounds) => bounds.meets(precision),
-            Value::Range(least, most) => least.meets(precision) && most.meets(precision),
+        let imprecise = |value: Value| {
+            let numbers = match value {
+                Value::Boolean(_) => Vec::new(),
+                Value::Number(bounds) => vec![bounds],
+                Value::Range(least, most) => vec![least, most],
+            };
+            numbers.into_iter().filter(move |bounds| !bounds.meets(precision))
         };
         let (mut value, mut findings) = attempt(precision)?;
-        if (findings.tied || !precise(value)) && precision > TIE_PRECISION {
+        if (findings.tied || imprecise(value).next().is_some()) && precision > TIE_PRECISION {
             (value, findings) = attempt(TIE_PRECISION)?;
         }
         let mut notes = plan.notes.clone();
-        if !precise(value) {
-            notes.push(near_zero(value, precision).map_err(|error| error.or_at(&property.formula.span))?);
+        for bounds in imprecise(value) {
+            notes.push(near_zero(bounds, precision).map_err(|error| error.or_at(&property.formula.span))?);
         }
         if findings.tied {
             notes.push("the bounds cannot separate two compared values, so they count as equal".into());
@@ -194,11 +210,7 @@ impl<'a> Checker<'a> {
 }
 
 /// Relative precision means nothing for a difference that may be 0, or below the least double.
-fn near_zero(value: Value, precision: f64) -> Result<String> {
-    let (Value::Number(bounds) | Value::Range(bounds, _)) = value else {
-        unreachable!("a Boolean is precise")
-    };
-    let Bounds { lower, upper } = bounds;
+fn near_zero(Bounds { lower, upper }: Bounds, precision: f64) -> Result<String> {
     if upper - lower <= precision && lower.abs().min(upper.abs()) <= 1e3 * precision {
         return Ok(format!(
             "the value is too near 0 for a relative precision; it lies in [{lower:e}, {upper:e}]"

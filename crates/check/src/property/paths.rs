@@ -28,7 +28,10 @@ pub(super) fn probability(path: &Expr, scope: &Scope) -> Result<Goal<Term>> {
     let (left, right, negated) = match temporal.op {
         TemporalOp::Globally => (left, not(right), !negated),
         TemporalOp::Release => (not(left), not(right), !negated),
-        TemporalOp::WeakUntil => (not(right.clone()), not(Term::Any(vec![left, right])), !negated),
+        TemporalOp::WeakUntil => {
+            let waiting = Term::All(vec![left.clone(), not(right.clone())]);
+            (waiting, not(Term::Any(vec![left, right])), !negated)
+        }
         _ => (left, right, negated),
     };
     Ok(Goal::Until { left, right, steps: steps(temporal, scope)?, negated })

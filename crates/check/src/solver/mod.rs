@@ -26,6 +26,8 @@ use system::{Members, Solution, System};
 /// Models up to this many transitions are cheap enough to try for [`FINE_TOLERANCE`].
 const SMALL_MODEL: usize = 20_000;
 const FINE_TOLERANCE: f64 = 1e-12;
+/// Rounding alone adds about this much. The caller sees from the bounds if that is too much.
+const LEAST_TOLERANCE: f64 = 5e-14;
 /// With more unknown states than this, all are solved, whether the roots reach them or not.
 const LARGE_SEARCH: usize = 100_000;
 const FIRST_SWEEPS: usize = 512;
@@ -66,7 +68,7 @@ impl Equations<'_> {
             return Ok(());
         }
         let levels = levels(mdp, &mut components);
-        let tolerance = 0.4 * settings.precision / (levels.len() - 1) as f64;
+        let tolerance = (0.4 * settings.precision / (levels.len() - 1) as f64).max(LEAST_TOLERANCE);
         let ends = self.collapse.then(|| self.end_components(&components));
         let nodes = number_nodes(mdp, &mut components, ends.as_ref());
         let ends = ends.filter(|_| choices.0.is_some());
