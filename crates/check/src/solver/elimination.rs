@@ -37,6 +37,12 @@ impl<T: Number> Equation<T> {
     }
 }
 
+/// Takes `operations` from `budget`, or empties it and fails.
+pub(super) fn spend(budget: &mut usize, operations: usize) -> Option<()> {
+    *budget = budget.saturating_sub(operations);
+    (*budget > 0).then_some(())
+}
+
 /// The solution; none if it takes more than `budget` operations, or some states can never leave.
 pub(super) fn solve<T: Number>(mut equations: Vec<Equation<T>>, budget: &mut usize) -> Option<Vec<T>> {
     let mut sources = vec![Vec::new(); equations.len()];
@@ -58,8 +64,7 @@ pub(super) fn solve<T: Number>(mut equations: Vec<Equation<T>>, budget: &mut usi
             queue.push(Reverse((current_cost, node)));
             continue;
         }
-        *budget =
-            budget.checked_sub(current_cost + equations[node].weights.len() + 2 * in_degrees[node] + 1)?;
+        spend(budget, current_cost + equations[node].weights.len() + 2 * in_degrees[node] + 1)?;
         let Equation { constant, leak, weights } = &mut equations[node];
         let total = weights.values().fold(leak.clone(), |sum, weight| sum.plus(weight));
         if total.is_zero() || fill > MAX_FILL {

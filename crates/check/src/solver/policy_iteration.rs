@@ -23,6 +23,8 @@ pub(super) fn solve(
     budget.checked_sub(8 * system.size())?;
     let mut policy = leaving_policy(system, estimate);
     let mut solution = Attempt::<f64>::new(system, 53).enclose(&mut policy, tolerance, &mut budget);
+    // If only precision was lacking, then sweeps, which are in doubles too, have little hope.
+    budget = budget.saturating_mul(64);
     let mut bits: usize = 128;
     while solution.is_none() {
         let cost = 4 + bits / 64 + (bits / 512).pow(2);
@@ -133,7 +135,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         };
         // Rounding can make two policies take turns for ever; more bits end that.
         for _ in 0..100 + self.system.nodes() {
-            *budget = budget.checked_sub(self.system.size())?;
+            elimination::spend(budget, self.system.size())?;
             let equations =
                 policy.iter().enumerate().map(|(node, &row)| self.equation(node, row as usize, variant));
             let values = elimination::solve(equations.collect(), budget)?;
