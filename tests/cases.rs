@@ -1,4 +1,4 @@
-//! The cases in `tests/cases`, whose answers are derived by hand, and the kept model files.
+//! The cases in `tests/cases`, each of which says where its answer comes from, and the kept model files.
 
 use approx::assert_relative_eq;
 use serde_json::Value;
@@ -26,8 +26,8 @@ fn assert_answer(scratch: &Scratch, model: &str, case: &Value) {
 }
 
 #[test]
-fn traps_and_formats_have_their_answers() {
-    for folder in ["traps", "formats"] {
+fn cases_have_their_answers() {
+    for folder in ["traps", "formats", "slow"] {
         let scratch = Scratch::new();
         cases(&scratch, folder)
             .iter()

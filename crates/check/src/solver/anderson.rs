@@ -1,13 +1,14 @@
 //! Anderson acceleration of a fixed-point iteration: Walker and Ni, SIAM Journal on Numerical
 //! Analysis 49(4), 2011 (doi:10.1137/10078356X).
 //!
-//! The history holds relative changes, so tiny values weigh as much as large ones, and single
-//! precision is enough for it.
+//! The history holds each value's changes in a unit near that value, so tiny values weigh as much
+//! as large ones, and single precision is enough. The units stay fixed while the history lasts:
+//! if they grew with the values, inflating the values would pass for progress.
 
 use std::collections::VecDeque;
 
 use super::system::FLOOR;
-use crate::bounds::greater;
+use crate::bounds::{greater, lesser};
 
 /// How many iterates are mixed: the most that fit the memory, within these bounds.
 const MAX_WINDOW: usize = 8;
@@ -15,13 +16,16 @@ const MIN_WINDOW: usize = 3;
 const HISTORY_BYTES: usize = 16 << 20;
 /// Cycles without a new least residual before plain iteration takes over for a while.
 const PATIENCE: usize = 24;
+/// A value this many [`Unit`]s from its own starts a new history: a factor of four.
+const MAX_DRIFT: u16 = 32;
 
 #[derive(Default)]
 pub(super) struct Anderson {
     window: usize,
     /// Where the current cycle started; empty if unknown.
     start: Vec<f64>,
-    /// How that differs from where the last cycle ended, relatively.
+    units: Vec<Unit>,
+    /// How `start` differs from where the last cycle ended.
     jump: Vec<f32>,
     /// The newest first.
     history: VecDeque<Iterate>,
@@ -42,6 +46,20 @@ struct Iterate {
     products: [f64; MAX_WINDOW],
 }
 
+/// The leading bits of a positive double, which go up by 16 as it doubles.
+#[derive(Clone, Copy)]
+struct Unit(u16);
+
+impl Unit {
+    fn of(value: f64) -> Self {
+        Self(((value + FLOOR).to_bits() >> 48) as u16)
+    }
+
+    fn get(self) -> f64 {
+        f64::from_bits(u64::from(self.0) << 48)
+    }
+}
+
 impl Anderson {
     pub fn new(nodes: usize) -> Self {
         Self { window: (HISTORY_BYTES / (8 * nodes)).clamp(MIN_WINDOW, MAX_WINDOW), ..Self::default() }
@@ -49,28 +67,29 @@ impl Anderson {
 
     /// Frees the history.
     pub fn forget(&mut self) {
-        (self.start, self.jump, self.history) = Default::default();
+        (self.start, self.units, self.jump, self.history) = Default::default();
     }
 
-    /// Improves `x`, the result of one more cycle. Returns the greatest relative change since the
-    /// last call, which estimates the error.
+    /// Improves `x`, the result of one more cycle. Returns about the greatest relative change since
+    /// the last call, which estimates the error.
     pub fn extrapolate(&mut self, x: &mut [f64]) -> f64 {
         if self.start.is_empty() {
-            (self.start, self.jump) = (x.to_vec(), vec![0.0; x.len()]);
+            self.start = x.to_vec();
             return f64::INFINITY;
+        }
+        let drift = x.iter().zip(&self.units).map(|(&x, unit)| unit.0.abs_diff(Unit::of(x).0)).max();
+        if drift.is_none_or(|drift| drift > MAX_DRIFT) {
+            self.units = x.iter().map(|&x| Unit::of(x)).collect();
+            self.jump = vec![0.0; x.len()];
+            self.history.clear();
         }
         let mut latest = if self.history.len() == self.window { self.history.pop_back() } else { None }
             .unwrap_or_default();
         latest.residual.clear();
-        latest.residual.extend(
-            x.iter()
-                .zip(&self.start)
-                .map(|(end, start)| ((end - start) / (greater(*end, *start) + FLOOR)) as f32),
-        );
+        let changes = x.iter().zip(&self.start).map(|(end, start)| end - start);
+        latest.residual.extend(changes.zip(&self.units).map(|(change, unit)| (change / unit.get()) as f32));
         latest.step.clear();
-        latest.step.extend(
-            latest.residual.iter().zip(&self.jump).map(|(residual, jump)| residual + jump - residual * jump),
-        );
+        latest.step.extend(latest.residual.iter().zip(&self.jump).map(|(residual, jump)| residual + jump));
         self.history.push_front(latest);
         for age in 0..self.history.len() {
             self.history[0].products[age] = dot(&self.history[0].residual, &self.history[age].residual);
@@ -85,12 +104,13 @@ impl Anderson {
             let back = weights[age + 1..].iter().sum::<f64>() as f32;
             self.jump.iter_mut().zip(&iterate.step).for_each(|(jump, step)| *jump -= back * step);
         }
-        for ((x, start), jump) in x.iter_mut().zip(&mut self.start).zip(&mut self.jump) {
-            // Values are positive, and one pushed near zero would take long to recover.
-            let factor = 1.0 + f64::from(if *jump > -0.5 { *jump } else { -0.5 });
-            *x *= factor;
-            (*start, *jump) = (*x, ((factor - 1.0) / factor) as f32);
+        for ((x, unit), jump) in x.iter_mut().zip(&self.units).zip(&mut self.jump) {
+            // A value pushed near zero, or far too high, would take long to recover.
+            let moved = lesser(greater(f64::from(*jump) * unit.get(), -0.5 * *x), 4.0 * *x);
+            *x += moved;
+            *jump = (moved / unit.get()) as f32;
         }
+        self.start.copy_from_slice(x);
         change + largest(&self.jump)
     }
 

@@ -3,11 +3,13 @@
 //! Gauss-Seidel sweeps make an estimate, bounds are guessed round it, and further sweeps prove
 //! them by induction. Unlike the paper, the lower bound is guessed and proved too. Nothing then
 //! rests on the estimate, so it may be extrapolated, and most sweeps may use the best rows alone.
+//! If it is slow to settle, policy iteration with a Krylov method takes over.
 
 use mdpcheck_model::Progress;
 use mdpcheck_syntax::Direction;
 
 use super::anderson::Anderson;
+use super::krylov::Krylov;
 use super::sweeps::{sweep, sweep_rows};
 use super::system::{FLOOR, Solution, System};
 use crate::Bounds;
@@ -18,6 +20,8 @@ const FULL_SWEEPS: usize = 4;
 const POLICY_SWEEPS: usize = 12;
 /// Picking pays from this many rows a node on.
 const ROWS_FOR_POLICY: f64 = 2.5;
+/// Most components are done by then, and with less memory.
+const SWEEPS_BEFORE_KRYLOV: usize = 200;
 /// From this many entries on, a component shows progress and proves its two bounds in parallel.
 const LARGE: usize = 50_000;
 
@@ -26,6 +30,10 @@ pub(super) struct Iteration<'a> {
     /// For the nodes, then the constants.
     estimate: Vec<f64>,
     anderson: Anderson,
+    krylov: Krylov,
+    /// The `work` from which that method takes over. After each of its `failures` it waits longer.
+    krylov_from: usize,
+    failures: usize,
     /// The best row of each node, as a stream of its own.
     policy: (Vec<u32>, Vec<f64>),
     /// The entries swept so far.
@@ -40,6 +48,9 @@ impl<'a> Iteration<'a> {
             system,
             estimate,
             anderson: Anderson::new(system.nodes()),
+            krylov: Krylov::new(),
+            krylov_from: SWEEPS_BEFORE_KRYLOV * system.size(),
+            failures: 0,
             policy: Default::default(),
             work: 0,
         }
@@ -55,8 +66,8 @@ impl<'a> Iteration<'a> {
         let end = self.work + sweeps * system.size();
         let mut close_enough = tolerance / 8.0;
         while self.work < end {
-            self.cycle();
-            if self.anderson.extrapolate(&mut self.estimate[..system.nodes()]) <= close_enough {
+            let change = if self.work < self.krylov_from { self.cycle() } else { self.policy_step() };
+            if change <= close_enough {
                 let proof = self.enclose(tolerance);
                 if proof.is_some() {
                     return proof;
@@ -70,8 +81,8 @@ impl<'a> Iteration<'a> {
         None
     }
 
-    /// The sweeps between two extrapolations.
-    fn cycle(&mut self) {
+    /// Some sweeps and an extrapolation. Returns about the greatest relative change.
+    fn cycle(&mut self) -> f64 {
         let (system, x) = (self.system, &mut self.estimate[..]);
         if (system.row_count as f64) < ROWS_FOR_POLICY * system.nodes() as f64 {
             for _ in 0..FULL_SWEEPS {
@@ -81,8 +92,34 @@ impl<'a> Iteration<'a> {
                 }
                 self.work += system.size();
             }
-            return;
+        } else {
+            self.sweep_best_rows();
         }
+        self.anderson.extrapolate(&mut self.estimate[..system.nodes()])
+    }
+
+    /// A step of inexact policy iteration. Returns the greatest relative change.
+    fn policy_step(&mut self) -> f64 {
+        let nodes = self.system.nodes();
+        self.anderson.forget();
+        let before = self.estimate[..nodes].to_vec();
+        self.sweep_best_rows();
+        let (columns, weights) = &self.policy;
+        let improved = self.krylov.improve(columns, weights, &mut self.estimate, nodes);
+        // The vector operations cost as much again as the sweeps.
+        let work = 2 * self.krylov.sweeps * columns.len();
+        self.work += work;
+        if !improved {
+            self.failures += 1;
+            self.krylov_from = self.work + work * self.failures;
+            return f64::INFINITY;
+        }
+        let changes = before.iter().zip(&self.estimate).map(|(old, new)| (new - old).abs() / (new + FLOOR));
+        changes.fold(0.0, greater)
+    }
+
+    fn sweep_best_rows(&mut self) {
+        let (system, x) = (self.system, &mut self.estimate[..]);
         let (columns, weights) = &mut self.policy;
         columns.clear();
         weights.clear();

@@ -6,6 +6,7 @@
 mod anderson;
 mod elimination;
 mod iteration;
+mod krylov;
 mod number;
 mod order;
 mod policy_iteration;

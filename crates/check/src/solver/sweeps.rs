@@ -12,6 +12,7 @@ const INFINITY: f64 = f64::INFINITY;
 /// The lesser of a value and this is the value within a row or node, and 0 at its end.
 static WITHIN_ROW: [f64; 4] = [INFINITY, 0.0, 0.0, 0.0];
 static WITHIN_NODE: [f64; 4] = [INFINITY, INFINITY, 0.0, 0.0];
+static KEPT_IN_ROW: [f64; 4] = [1.0, 0.0, 0.0, 0.0];
 /// The greater of a value and this is the value within a node, and infinite at its end.
 static PAST_NODE: [f64; 4] = [0.0, 0.0, INFINITY, INFINITY];
 
@@ -35,6 +36,17 @@ pub(super) fn sweep_rows(columns: &[u32], weights: &[f64], x: &mut [f64]) {
         sum += product;
         x[node] = sum;
         sum = lesser(sum, WITHIN_ROW[flags]);
+        node += flags & 1;
+    });
+}
+
+/// The same for values that may be negative.
+pub(super) fn sweep_signed_rows(columns: &[u32], weights: &[f64], x: &mut [f64]) {
+    let (mut node, mut sum) = (0, 0.0);
+    each_entry(columns, weights, x, |flags, product, x| {
+        sum += product;
+        x[node] = sum;
+        sum *= KEPT_IN_ROW[flags];
         node += flags & 1;
     });
 }
