@@ -43,7 +43,10 @@ pub(super) struct Iteration<'a> {
 impl<'a> Iteration<'a> {
     pub fn new(system: &'a System) -> Self {
         let constants = system.constants.iter().map(|constant| constant.value.middle());
-        let estimate = std::iter::repeat_n(0.0, system.nodes()).chain(constants).collect();
+        // Every run leaves at last, so no value is below the least that leaving brings.
+        let exits = system.constants.iter().filter(|constant| constant.leak > 0.0);
+        let least = exits.map(|constant| constant.value.lower / constant.leak).reduce(lesser).unwrap_or(0.0);
+        let estimate = std::iter::repeat_n(least, system.nodes()).chain(constants).collect();
         Self {
             system,
             estimate,
