@@ -185,7 +185,7 @@ impl<'l, 'a> Layout<'l, 'a> {
             warnings.push(format!(
                 "{count} (state, input) {pairs} sometimes refused with {word:?} and sometimes not, the first \
                  on the input {input:?}; the probabilities leave those refusals out, which is wrong if \
-                 {word:?} is an ordinary output"
+                 {word:?} is an ordinary output (see --no-refusal)"
             ));
         }
         warnings

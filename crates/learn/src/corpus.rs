@@ -16,8 +16,8 @@ const MAX_POSITIONS: usize = (1 << 31) - 2;
 
 /// The encoded traces.
 ///
-/// A *context* is what two states must share to be merged: their output, or nothing in a Mealy
-/// machine. A *symbol* is an input and an output as they occur in one context, so a state has few
+/// A *context* is what two states must share to be merged: their output, or mostly nothing in a
+/// Mealy machine. A *symbol* is an input and an output as they occur in one context, so a state has few
 /// symbols however large the alphabets are. Symbols are sorted by context, input and output.
 pub(crate) struct Corpus<'a> {
     pub traces: &'a Traces,
@@ -76,11 +76,12 @@ impl<'a> Corpus<'a> {
         if inserted {
             self.inputs.insert(start_input, start_name);
         }
+        let shared = self.outputs_without_context();
         let plain = |input, output| Symbol {
             input,
             output,
             stimulus: NONE,
-            next_context: if kind == SystemKind::Mealy { self.initial_context } else { output },
+            next_context: if shared[output as usize] { self.initial_context } else { output },
             refusal: false,
         };
         let steps = traces.letters().iter().map(|&Letter { input, output }| Symbol {
@@ -89,6 +90,18 @@ impl<'a> Corpus<'a> {
         });
         let first_outputs = 0..if self.added_start { traces.outputs().len() as u32 } else { 0 };
         steps.chain(first_outputs.map(|output| plain(start_input as u32, output))).collect()
+    }
+
+    /// For each output, whether the state after it may be merged with states after others. In a Mealy
+    /// machine it may, unless no step ever follows the output: then any merge would make up what does.
+    fn outputs_without_context(&self) -> Vec<bool> {
+        let mut followed = vec![false; self.traces.outputs().len()];
+        if self.traces.kind() == SystemKind::Mealy {
+            for &letter in self.traces.iter().flat_map(|trace| trace.steps.iter().rev().skip(1)) {
+                followed[self.traces.letters()[letter as usize].output as usize] = true;
+            }
+        }
+        followed
     }
 
     /// Fills `steps` with indices into the returned (context, letter) pairs.

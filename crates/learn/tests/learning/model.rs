@@ -134,7 +134,7 @@ fn bad_input_and_limits_are_told_apart() {
     let fail = |traces: &Traces, algorithm, max_states| {
         learn(traces, &Options { algorithm, max_states, ..Options::default() }, NO_PROGRESS).unwrap_err()
     };
-    let (mdp, mealy) = (traces(Mdp, &["s a x a y"]), traces(Mealy, &["a x a y"]));
+    let (mdp, mealy) = (traces(Mdp, &["s a x a y"]), traces(Mealy, &["a x a y a x"]));
     for algorithm in ALGORITHMS {
         assert_eq!(fail(&traces(Mdp, &[""; 0]), algorithm, 9), LearnError::NoTraces);
         assert_eq!(fail(&mdp, algorithm, 2), LearnError::TooManyStates(2));
