@@ -49,6 +49,37 @@ fn a_few_successes_prove_little() {
 }
 
 #[test]
+fn a_few_successful_retries_prove_little() {
+    let scratch = Scratch::new();
+    let runs =
+        [0, 0, 0, 0, 0, 1, 1, 2, 3, 3].map(|retries| format!("busy{},try,fine", ",try,busy".repeat(retries)));
+    learn(&scratch, &runs.each_ref().map(|run| (run.as_str(), 1)));
+    // Twenty tries can hide a failure this likely, which would compete with the success of every second.
+    let failure = 1.0 - 0.05f64.powf(1.0 / 20.0);
+    let success = (1.0 - failure) / 2.0;
+    assert_abs_diff_eq!(
+        interval(&scratch, "Pmax=? [F fine]")[0],
+        success / (success + failure),
+        epsilon = 1e-6
+    );
+}
+
+#[test]
+fn nothing_is_made_up_after_the_last_output_of_a_mealy_machine() {
+    let scratch = Scratch::new();
+    let runs = ["try/done", "try/failed", "try/busy,try/done", "try/busy,try/failed"];
+    scratch.write("t.csv", (runs.join("\n") + "\n").repeat(50));
+    for algorithm in ["evidence", "ioalergia"] {
+        scratch.run(&format!("learn t.csv --algorithm {algorithm} -o m.json")).exits(0).prints("Mealy");
+        assert_abs_diff_eq!(
+            number(&scratch.json("check m.json 'Pmax=? [F done]'")["results"][0]["value"]),
+            0.5,
+            epsilon = 1e-6
+        );
+    }
+}
+
+#[test]
 fn anything_can_follow_an_unexplored_state() {
     let scratch = Scratch::new();
     learn(&scratch, &[("start,toss,heads", 300), ("start,toss,tails", 700)]);

@@ -75,7 +75,7 @@ pub fn confidence_interval(
         }
     }
     let (mut lower, mut upper) = (span.lower - noise, span.upper + noise);
-    let mut unseen = counts.chance_of_the_unseen(&strategy, &visits, risk);
+    let mut unseen = counts.chance_of_the_unseen(objective, &strategy, &visits, risk);
     // Anything can follow an unexplored state. For a reward that is taken to be a run like any other.
     for &(node, weight) in visits.iter().filter(|(node, _)| model.unexplored()[node.state as usize]) {
         match objective.is_probability() {
@@ -161,25 +161,39 @@ impl Counts<'_> {
         Ok((self.reweighted(training)?, self.reweighted(test)?))
     }
 
-    /// How likely a run is to meet a second outcome of a row that showed one only. Such a row has
-    /// no variance, however thin it is. Each counts with its prior mean, once a run, and the worst
-    /// of them with its exact binomial bound.
-    fn chance_of_the_unseen(&self, strategy: &Strategy, visits: &[(Node, f64)], risk: f64) -> f64 {
+    /// How likely a run is to meet an outcome that its row never showed. Resampling misses that where
+    /// the outcomes seen have about one value, however thin the row is. Rows with one outcome count
+    /// with their prior mean, once a run, and the worst of all rows with its exact binomial bound.
+    fn chance_of_the_unseen(
+        &self,
+        objective: &Objective,
+        strategy: &Strategy,
+        visits: &[(Node, f64)],
+        risk: f64,
+    ) -> f64 {
         let (model, mdp) = (self.model, self.model.mdp());
         let mut rows = BTreeMap::<usize, f64>::new();
-        for &(node, weight) in visits {
+        for &(node, weight) in visits.iter().filter(|(node, _)| !model.deadlocks()[node.state as usize]) {
             let (state, choice) = (node.state as usize, strategy.choice(mdp, node));
-            if !model.deadlocks()[state] && mdp.targets(choice).len() == 1 {
-                let original = choice - mdp.choices(state).start + mdp.choices(self.originals[state]).start;
-                *rows.entry(original).or_default() += weight;
-            }
+            let values = (0..mdp.targets(choice).len())
+                .map(|branch| strategy.value(strategy.next(mdp, node, choice, branch)));
+            let (least, most) =
+                values.fold((f64::INFINITY, 0.0), |(least, most), v| (v.min(least), v.max(most)));
+            let scale = if objective.is_probability() { 1.0 } else { most };
+            let spread = if most > least { ((most - least) / scale).min(1.0) } else { 0.0 };
+            let original = choice - mdp.choices(state).start + mdp.choices(self.originals[state]).start;
+            *rows.entry(original).or_default() += weight * (1.0 - spread);
         }
         let (mut clear, mut worst) = (1.0, 0.0);
         for (choice, weight) in rows {
-            let (tries, weight) = (taken(model, self.observations, choice) as f64, weight.min(1.0));
-            let (typical, bound) = (PRIOR / (tries + 1.0), 1.0 - libm::pow(risk, 1.0 / tries));
-            clear *= 1.0 - weight * typical;
-            worst = f64::max(worst, weight * (bound - typical) / (1.0 - typical));
+            let tries = taken(model, self.observations, choice) as f64;
+            let is_single = mdp.targets(choice).len() == 1;
+            let typical = if is_single { weight.min(1.0) * PRIOR / (tries + 1.0) } else { 0.0 };
+            // Visits beyond the first come as in a retry loop, which the new outcome would cut short.
+            let chance = 1.0 - libm::pow(risk, 1.0 / tries);
+            let bound = weight * chance / (1.0 + (weight - 1.0).max(0.0) * chance);
+            clear *= 1.0 - typical;
+            worst = f64::max(worst, (bound - typical) / (1.0 - typical));
         }
         1.0 - clear * (1.0 - worst)
     }

@@ -5,7 +5,9 @@ use std::hash::Hash;
 use mdpcheck_check::{Node, Strategy};
 use mdpcheck_model::Model;
 use mdpcheck_syntax::{Error, Result};
-use rustc_hash::FxHashMap;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The chance that a random run stops after each step, where runs weigh what is compared.
 pub(crate) const STOP_PROBABILITY: f64 = 0.05;
@@ -78,10 +80,29 @@ impl<K: Copy + Eq + Hash> Walk<K> {
         }
         self.nodes.iter().copied().zip(visits)
     }
+
+    /// For each node, whether a run that gets there can never leave its component.
+    fn recurrent(&self) -> Vec<bool> {
+        let edges = self
+            .edges
+            .iter()
+            .zip(0u32..)
+            .flat_map(|(edges, node)| edges.iter().map(move |edge| (node, edge.0)));
+        let mut recurrent = vec![false; self.nodes.len()];
+        for component in kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges)) {
+            let members: FxHashSet<usize> = component.iter().map(|node| node.index()).collect();
+            let stays =
+                |&node: &usize| self.edges[node].iter().all(|edge| members.contains(&(edge.0 as usize)));
+            if members.iter().all(stays) {
+                members.iter().for_each(|&node| recurrent[node] = true);
+            }
+        }
+        recurrent
+    }
 }
 
 /// The expected visits to each node before `strategy` decides its objective, if it takes a random
-/// choice with probability `straying`. A run that is never decided counts for its first steps.
+/// choice with probability `straying`. A node that a run returns to for ever counts once.
 pub(crate) fn visits_under(
     strategy: &Strategy,
     model: &Model,
@@ -101,5 +122,8 @@ pub(crate) fn visits_under(
             found.extend(branches.map(|(branch, p)| (strategy.next(mdp, node, choice, branch), share * p)));
         }
     })?;
-    Ok(walk.visits(0.0, STEPS).filter(|&(node, _)| strategy.is_open(node)).collect())
+    let visits = walk.visits(0.0, STEPS).zip(walk.recurrent());
+    let capped =
+        visits.map(|((node, visits), recurrent)| (node, if recurrent { visits.min(1.0) } else { visits }));
+    Ok(capped.filter(|&(node, _)| strategy.is_open(node)).collect())
 }
