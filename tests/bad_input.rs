@@ -8,6 +8,7 @@ fn errors_name_the_place_and_leave_the_output_alone() {
     scratch.write("out.json", "precious");
     scratch.write("cut.csv", "a,go,b\na,go,b,go,a\na,go\n");
     scratch.write("good.csv", "a,go,b\n");
+    scratch.write("start.csv", "a\na\n");
     scratch.write("sum.prism", "dtmc\nmodule m x:[0..1];\n[] x=0 -> 0.5:(x'=1) + 0.4:true;\nendmodule");
     scratch.write("sum.dot", "digraph g {\nq [label=\"a\"];\nq -> q [label=\"go:0.9\"];\n__start0 -> q;\n}");
     scratch.write("bad.props", "// fine\nPmax=? [ F \"dokc\" ]");
@@ -38,6 +39,14 @@ fn errors_name_the_place_and_leave_the_output_alone() {
         ),
         ("check models/grid_robot.prism 'Pmax=? [F dock' --report out.json", "property:1:15", "expected `]`"),
         ("check good.csv 'Pmax=? [F b]' --junit out.json", "good.csv", "not a model"),
+        ("check models/grid_robot.prism 'Pmax=? [F dock && dock]'", "property:1:17", "is one `&`"),
+        ("learn good.csv ./good.csv -o out.json", "./good.csv", "given twice"),
+        (
+            "compare models/grid_robot.prism models/grid_robot.prism --tolerance 0.1",
+            "--tolerance",
+            "there are none",
+        ),
+        ("fit models/grid_robot.prism start.csv --max-unexplained 0", "the traces", "no steps"),
         ("learn out.json -o out.json", "out.json", "already reads"),
         ("learn good.csv -o nowhere/out.json", "nowhere/out.json", "cannot write"),
     ] {

@@ -42,6 +42,11 @@ pub fn compare(
             "a tolerance or distance must be a number from 0 on, but is {limit}"
         )));
     }
+    if options.tolerance.is_some() && options.max_distance.is_none() && query.property_count() == 0 {
+        return Err(Error::input(
+            "--tolerance applies to properties, and there are none; give some, or --max-distance",
+        ));
+    }
     with_both(learned, reference, query, &options.observe, context, |pairing, [ours, theirs]| {
         let weighed = options.accuracy_in.as_ref().map(|text| {
             theirs.states(&parse_expression(&Source::new("--accuracy-in", text), context.limits.max_depth)?)

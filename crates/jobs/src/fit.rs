@@ -7,7 +7,7 @@ use mdpcheck_traces::{Reading, SystemKind};
 use serde::Serialize;
 
 use crate::learn::data_size;
-use crate::{Context, Loaded, Result};
+use crate::{Context, Error, Loaded, Result};
 
 /// How to judge the fit.
 #[derive(Debug, Clone, PartialEq)]
@@ -73,6 +73,9 @@ pub fn trace_kind(loaded: &Loaded) -> SystemKind {
 /// Runs the traces through the model.
 pub fn fit(loaded: &Loaded, reading: &Reading, options: &Options, context: &Context) -> Result<Fitted> {
     let traces = &reading.traces;
+    if traces.step_count() == 0 {
+        return Err(Error::input("the traces have no steps, so there is nothing to fit"));
+    }
     let outputs = loaded.observe(&loaded.names_seen_in(traces.outputs(), &[]), context)?;
     let fit = mdpcheck_compare::fit(&loaded.model, &outputs, traces, options.refusal.as_deref())?;
     let describe = |&Surprise { trace, step, state, kind }: &Surprise| {

@@ -1,5 +1,6 @@
 //! `learn`: from trace files to a model.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use mdpcheck_learn::{Algorithm, Options};
@@ -7,10 +8,17 @@ use mdpcheck_model::Model;
 use mdpcheck_report::{Coverage, DataSize, Learned, Learning, Trial};
 use mdpcheck_traces::{ReadOptions, Reader, Reading, SystemKind, Traces};
 
-use crate::{Context, Loaded, Result, files};
+use crate::{Context, Error, Loaded, Result, files};
 
 /// Reads one set of traces from all of `paths`.
 pub fn read_traces(paths: &[PathBuf], options: &ReadOptions, context: &Context) -> Result<Reading> {
+    let mut seen = HashSet::new();
+    if let Some(path) = paths.iter().find(|path| path.canonicalize().is_ok_and(|real| !seen.insert(real))) {
+        let name = files::name(path);
+        return Err(Error::input(format!(
+            "{name}: this file is given twice, and its traces would count double"
+        )));
+    }
     read_with(options, context, |reader| {
         paths
             .iter()

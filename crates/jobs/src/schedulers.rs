@@ -184,7 +184,8 @@ fn resolve(rows: &[Row], model: &Model) -> Reading<Scheduler> {
     for (index, Row { state, name, memory, .. }) in (0..).zip(rows) {
         if *state as usize >= mdp.state_count() || model.state_name(*state as usize).trim() != name.trim() {
             return Err(format!(
-                "this scheduler is for another model: this one has no state {state} called `{name}`"
+                "this scheduler is for another model: this one has no state {state} called `{name}`; to run a \
+                 learned scheduler on a reference, see `attained` in `compare`"
             ));
         }
         if indices.insert((*state, *memory), index).is_some() {

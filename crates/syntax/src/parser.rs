@@ -97,7 +97,16 @@ impl<'a> Parser<'a> {
 
     pub fn expected(&self, what: &str) -> Error {
         let found = if self.at_end() { "the end of the text".into() } else { format!("`{}`", self.peek(0)) };
-        self.error(format!("expected {what}, found {found}"))
+        let hint = match self.peek(0) {
+            "&" | "and" | "AND" => "; \"and\" is one `&`",
+            "|" | "or" | "OR" => "; \"or\" is one `|`",
+            "=" => "; equality is one `=`",
+            "'" => "; labels take double quotes",
+            _ => "",
+        };
+        // Where something else is expected, these are mostly symptoms of another slip.
+        let hint = if ["an expression", "`]`"].contains(&what) { hint } else { "" };
+        self.error(format!("expected {what}, found {found}{hint}"))
     }
 
     /// An error at the cursor.

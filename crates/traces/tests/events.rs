@@ -151,6 +151,17 @@ fn events_are_sorted_on_request() {
 }
 
 #[test]
+fn a_date_and_a_time_of_day_order_events_together() {
+    let log =
+        "Date,Time,run,input,output\n2026-01-02,00:01,1,y,c\n2026-01-01,23:59,1,x,b\n2026-01-01,23:58,1,,a\n";
+    for column in ["Date", "Time"] {
+        check(&ReadOptions { sort_by: Some(column.into()), ..no_flags() }, &[(log, "a x>b y>c")]);
+    }
+    let newest_first = "created_at,run,input,output\n2026-01-01 10:01,1,y,c\n2026-01-01 10:00,1,x,b\n";
+    warns(&no_flags(), newest_first, "a:3: \"created_at\" goes backwards");
+}
+
+#[test]
 fn runs_go_on_in_the_next_file_unless_they_start_anew() {
     let files = ["run,input,output\n1,,a\n2,,a\n", "output,run,input\nb,1,x\nc,2,\nd,2,y\n"];
     let reading = read_files(&files, &no_flags()).unwrap();

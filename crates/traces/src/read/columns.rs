@@ -19,6 +19,8 @@ pub(super) struct Columns {
     /// The output before the step, in logs of (state, action, next state).
     pub before: Option<usize>,
     pub time: Option<(usize, String)>,
+    /// A date and a time of day, if one of them is `time`. Alone, either would misorder a run.
+    date_and_time: Option<[usize; 2]>,
     /// Why a missing run or input column cannot be taken to mean that there is none.
     pub run_doubt: Option<String>,
     pub input_doubt: Option<String>,
@@ -73,7 +75,8 @@ impl Columns {
         if outputs.is_empty() {
             let header = quote_all(&header);
             return Err(Fault::file(format!(
-                "none of {header} is known as an output; name it with --output-column"
+                "none of {header} is known as an output; name it with --output-column, or use --format plain \
+                 if each row is a whole trace"
             )));
         }
         if is_chain {
@@ -82,12 +85,16 @@ impl Columns {
         columns.outputs = propositions(&header, outputs, options);
         time = time.or_else(|| search.best(Role::Time).first().copied());
         columns.time = time.map(|column| (column, header[column].into()));
+        let any = |names: &[&str]| names.iter().find_map(|name| position(&header, name));
+        let pair = any(&["date", "datum"]).zip(any(&["time", "zeit", "uhrzeit"])).map(<[usize; 2]>::from);
+        columns.date_and_time = pair.filter(|pair| time.is_some_and(|column| pair.contains(&column)));
         columns.note_the_rest(&search, options);
         Ok(columns)
     }
 
     pub fn used(&self) -> impl Iterator<Item = usize> {
         let named = self.outputs.iter().chain(&self.time).map(|(column, _)| column);
+        let named = named.chain(self.date_and_time.iter().flatten());
         self.run.iter().chain(&self.input).chain(named).chain(&self.before).copied()
     }
 
@@ -150,7 +157,7 @@ impl Columns {
             input: join(&self.input, fields),
             output,
             before: self.before.map(|column| fields[column].as_ref().into()),
-            time: self.time.as_ref().map(|(column, _)| fields[*column].as_ref()),
+            time: self.time_of(fields),
             has_input_column: !self.input.is_empty(),
             line,
         };
@@ -158,10 +165,20 @@ impl Columns {
             _ if event.output.is_empty() || event.before.as_deref() == Some("") => {
                 Err(Fault::row("the output is empty"))
             }
-            _ if event.run.as_deref() == Some("") => {
-                Err(Fault::row("the run is empty; each row needs its run"))
-            }
+            _ if event.run.as_deref() == Some("") => Err(Fault::row(
+                "the run is empty; each row needs its run, unless --run-column none lets an empty input begin one",
+            )),
             _ => Ok(event),
+        }
+    }
+
+    fn time_of<'a>(&self, fields: &'a [Cow<'a, str>]) -> Option<Cow<'a, str>> {
+        let is_time_of_day = |text: &str| text.find(':').is_some_and(|colon| colon <= 2);
+        match self.date_and_time.map(|pair| pair.map(|column| &*fields[column])) {
+            Some([date, time]) if is_time_of_day(time) && !date.contains(':') => {
+                Some(format!("{date} {time}").into())
+            }
+            _ => self.time.as_ref().map(|(column, _)| fields[*column].as_ref().into()),
         }
     }
 

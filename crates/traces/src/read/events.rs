@@ -43,7 +43,7 @@ impl<'a> Events<'a> {
         if !self.sort {
             return self.runs.add(event, store);
         }
-        let time = event.time.unwrap_or_default();
+        let time = event.time.as_deref().unwrap_or_default();
         let moment = Moment::parse(time).ok_or_else(|| {
             Fault::row(format!("--sort-by needs a number, a date or a time, not {}", quote(time)))
         })?;

@@ -46,7 +46,12 @@ const NAMES: [(Role, Rank, &str); 10] = [
     (Role::Output, Rank::Weak, "state result status outcome label reply observed zustand"),
     (Role::NextOutput, Rank::Sure, "nextstate nextobs nextobservation nextoutput newstate obsnext statenext"),
     (Role::Time, Rank::Sure, "step timestep seq stepindex eventindex tick t order position"),
-    (Role::Time, Rank::Weak, "time timestamp ts datetime date timetimestamp zeit zeitstempel"),
+    (
+        Role::Time,
+        Rank::Weak,
+        "time timestamp ts datetime date timetimestamp eventtime logtime created createdat loggedat \
+         recordedat receivedat occurredat zeit uhrzeit datum zeitstempel",
+    ),
 ];
 
 /// Columns that say nothing about the run, the input or the output.

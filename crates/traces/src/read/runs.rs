@@ -24,7 +24,7 @@ pub(super) struct Event<'a> {
     pub output: Cow<'a, str>,
     /// The output before the step, if the row gives it.
     pub before: Option<Cow<'a, str>>,
-    pub time: Option<&'a str>,
+    pub time: Option<Cow<'a, str>>,
     pub has_input_column: bool,
     pub line: u64,
 }
@@ -251,7 +251,7 @@ impl Runs {
     }
 
     fn check_time(&mut self, index: usize, event: &Event, store: &mut Store) {
-        let Some(moment) = event.time.and_then(Moment::parse) else { return };
+        let Some(moment) = event.time.as_deref().and_then(Moment::parse) else { return };
         let last = self.runs[index].moment.get_or_insert_with(|| Box::new(moment));
         if moment.is_before(std::mem::replace(last, moment)) {
             self.is_disordered = true;
