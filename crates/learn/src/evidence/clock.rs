@@ -43,7 +43,7 @@ fn last_unexplained_depth(replay: &Replay, restarts: bool) -> Option<u32> {
         run.iter().copied().zip(0..run.len() - 1).filter(|c| starts(c.0)).collect();
     let advance = |cursor: &mut (u32, usize)| *cursor = (run[cursor.1 + 1], cursor.1 + 1);
     let (mut counts, mut taken) = (vec![0; automaton.edges.len()], Vec::new());
-    let mut last = None;
+    let (biases, mut last) = (biases(replay), None);
     for depth in 0..=LONGEST {
         // A pass with nothing else in it lets the cache misses overlap.
         cursors.iter_mut().for_each(advance);
@@ -66,10 +66,30 @@ fn last_unexplained_depth(replay: &Replay, restarts: bool) -> Option<u32> {
         let mut cells: Vec<_> =
             taken.drain(..).map(|edge| (edge, std::mem::take(&mut counts[edge as usize]))).collect();
         let mut suspicion = Suspicion::default();
-        replay.evidence(&mut cells).for_each(|odds| suspicion.add(odds, SUSPECT));
+        let evidence: Vec<_> = replay.evidence(&mut cells).collect();
+        let row = |cell: &(u32, u32)| automaton.edge(cell.0).row as usize;
+        for (mut odds, cells) in evidence.into_iter().zip(cells.chunk_by(|a, b| row(a) == row(b))) {
+            odds.times_power(biases[row(&cells[0])].max(1.0), cells.iter().map(|cell| cell.1).sum());
+            suspicion.add(odds, SUSPECT);
+        }
         if suspicion.exceeds(DECISIVE) {
             last = Some(depth);
         }
     }
     last
+}
+
+/// For each row, the mean over its own steps of the Bayes factor for "this step differs". That should
+/// be 1, but the prior was fitted to those steps, and over thousands of thin rows the excess alone
+/// would be decisive.
+fn biases(replay: &Replay) -> Vec<f64> {
+    let automaton = &replay.automaton;
+    let mut biases = vec![0.0; automaton.totals.len()];
+    for edge in automaton.edges.iter().skip(1).filter(|edge| edge.count > 0) {
+        let (count, total) = (f64::from(edge.count), f64::from(automaton.totals[edge.row as usize]));
+        let (mass, whole) = replay.prior.masses[edge.symbol as usize];
+        let like_the_rest = (count - 1.0 + mass) / (total - 1.0 + whole);
+        biases[edge.row as usize] += count / total * (mass / whole) / like_the_rest;
+    }
+    biases
 }

@@ -33,6 +33,10 @@ impl Odds {
         self.times(other.factor);
     }
 
+    pub fn times_power(&mut self, base: f64, n: u32) {
+        self.log += f64::from(n) * libm::log(base);
+    }
+
     /// Multiplies by the ratio of two rising factorials of `n` terms.
     #[inline]
     pub fn times_rising(&mut self, above: f64, below: f64, n: u32) {

@@ -103,6 +103,19 @@ fn finds_a_hidden_budget_of_moves() {
 }
 
 #[test]
+fn invents_no_hidden_states_where_thousands_of_outputs_have_thin_data() {
+    const STATES: usize = 4000;
+    let fan = |state: usize, input: usize| {
+        let target = |branch: usize| (state * state / 7 + 11 * state + 523 * (5 * input + branch)) % STATES;
+        row(&[0, 1, 2, 3, 4].map(|branch| (target(branch), target(branch), 0.2)))
+    };
+    let system =
+        System { kind: Mdp, rows: (0..STATES).map(|state| vec![fan(state, 0), fan(state, 1)]).collect() };
+    let sample = system.sample(3000, 24, 1);
+    check(&learn(&system, &sample), &sample);
+}
+
+#[test]
 fn pools_probabilities_that_are_equal() {
     let mut system = System::random(Mdp, 24, 4, 2);
     for row in system.rows.iter_mut().flatten().filter(|row| !row.is_empty()) {
