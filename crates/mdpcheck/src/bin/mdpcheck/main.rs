@@ -5,6 +5,7 @@ mod arguments;
 mod commands;
 mod console;
 mod text;
+mod values;
 
 use std::process::ExitCode;
 use std::time::Duration;

@@ -6,9 +6,10 @@ use mdpcheck_jobs::{Amount, Context, Result, evaluate, page};
 use mdpcheck_report::{Evaluated, Results};
 
 use super::{Reports, load, preflight};
-use crate::arguments::{Comparing, Learner, Properties, Sampling, amount};
+use crate::arguments::{Comparing, Learner, Properties, Sampling};
 use crate::console::Console;
 use crate::text;
+use crate::values::amount;
 
 /// Simulate a model, learn it back and compare, in one go
 ///

@@ -6,9 +6,10 @@ use mdpcheck_jobs::{Context, Result, simulate};
 use mdpcheck_report::number;
 
 use super::{load, preflight};
-use crate::arguments::{Constants, Refusal, TraceFiles, share};
+use crate::arguments::{Constants, Refusal, TraceFiles};
 use crate::console::Console;
 use crate::text::{self, GLANCE, Table};
+use crate::values::share;
 
 /// Measure how well a model explains fresh traces
 #[derive(Args)]

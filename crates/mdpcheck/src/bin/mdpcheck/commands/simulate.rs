@@ -6,9 +6,10 @@ use mdpcheck_jobs::{Amount, Context, Result, learn, schedulers, simulate};
 use serde_json::json;
 
 use super::{load, preflight};
-use crate::arguments::{Constants, Observe, Sampling, amount};
+use crate::arguments::{Constants, Observe, Sampling};
 use crate::console::Console;
 use crate::text;
+use crate::values::amount;
 
 /// Write random traces of a model
 #[derive(Args)]
