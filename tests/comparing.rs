@@ -101,6 +101,21 @@ fn rewards_are_stored_and_added_to() {
 }
 
 #[test]
+fn a_reward_item_that_earns_nothing_is_named() {
+    let scratch = Scratch::new();
+    scratch.write("t.csv", "a,go,b,stop,c,go,c\n");
+    scratch.run("learn t.csv -o m.json").exits(0);
+    let asked = "'Rmax=? [F c]' --reward 'b : 2' --reward 'b : -1' --reward '[stop] a : 5'";
+    assert_eq!(scratch.value(&format!("m.json {asked}")), 1.0);
+    let checked = scratch
+        .run(&format!("check m.json {asked}"))
+        .exits(0)
+        .says("`a` earns nothing anywhere in the model");
+    assert!(!checked.stderr.contains("`b`"));
+    scratch.run(&format!("compare m.json m.json {asked}")).exits(0).says("nothing anywhere in the reference");
+}
+
+#[test]
 fn several_output_columns_act_as_variables() {
     let scratch = Scratch::new();
     scratch.write("log.csv", "run,input,mode,level\n1,,off,0\n1,push,on,3\n2,,off,0\n2,push,on,1\n3,,off,0\n3,push,off,0\n4,,off,0\n4,push,on,3\n");

@@ -118,8 +118,8 @@ pub(crate) fn with_both<T>(
     let may_join =
         !reference.model.rewards().is_empty() && ours.unusable_rewards.iter().all(|&(index, _)| index > 0);
     let theirs = Prepared::bare(&reference.model, reference.definitions(context), query)?
-        .with_added_rewards(may_join)?;
-    let ours = ours.with_added_rewards(may_join)?;
+        .with_added_rewards(may_join, "the reference", context)?;
+    let ours = ours.with_added_rewards(may_join, "the learned model", context)?;
     let reference_checker = theirs.checker(context).map_err(|error| error.within("in the reference"))?;
     let learned_checker = ours.checker(context).map_err(|error| error.within("in the learned model"))?;
     work(&pairing, [&learned_checker, &reference_checker])

@@ -7,6 +7,7 @@ use mdpcheck_check::{Checker, Subject, evaluate_rewards};
 use mdpcheck_model::{Model, Rewards};
 use mdpcheck_prism::Definitions;
 use mdpcheck_syntax::{Properties, Property, RewardItem, Source, parse_properties, parse_reward_items};
+use mdpcheck_text::printable;
 
 use crate::{Context, Error, Loaded, Result, files};
 
@@ -130,7 +131,11 @@ pub(crate) struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     pub fn new(loaded: &'a Loaded, query: &'a Query, context: &Context) -> Result<Self> {
-        Self::bare(&loaded.model, loaded.definitions(context), query)?.with_added_rewards(true)
+        Self::bare(&loaded.model, loaded.definitions(context), query)?.with_added_rewards(
+            true,
+            "the model",
+            context,
+        )
     }
 
     /// Without the query's added rewards.
@@ -147,12 +152,17 @@ impl<'a> Prepared<'a> {
     }
 
     /// The added items join the first structure if that has no name and `may_join`; else they form
-    /// a new, last one. Either way a bare `R` means them.
-    pub fn with_added_rewards(mut self, may_join: bool) -> Result<Self> {
+    /// a new, last one. Either way a bare `R` means them. Warnings call the model `name`.
+    pub fn with_added_rewards(mut self, may_join: bool, name: &str, context: &Context) -> Result<Self> {
         if self.query.rewards.is_empty() {
             return Ok(self);
         }
         let added = evaluate_rewards(self.subject(), &self.query.rewards)?;
+        for item in self.query.rewards.iter().filter(|item| self.earns_nothing(item)) {
+            let place = printable(item.guard.span.text());
+            context
+                .warn(format!("the --reward item with the guard `{place}` earns nothing anywhere in {name}"));
+        }
         let mut parts = self.model.into_owned().into_parts();
         match parts.rewards.first_mut().filter(|first| may_join && first.name.is_none()) {
             Some(first) => add(first, &added),
@@ -162,6 +172,13 @@ impl<'a> Prepared<'a> {
             }
         }
         Ok(Self { model: Cow::Owned(parts.build()?), ..self })
+    }
+
+    /// Such an item is likely a slip, and would give a plausible 0.
+    fn earns_nothing(&self, item: &RewardItem) -> bool {
+        // Only an item that is negative somewhere fails alone after all passed together.
+        evaluate_rewards(self.subject(), std::slice::from_ref(item))
+            .is_ok_and(|alone| alone.states.iter().chain(&alone.choices).all(|&reward| reward == 0.0))
     }
 
     fn subject(&self) -> Subject<'_> {
