@@ -53,6 +53,47 @@ fn every_json_shape_gives_the_same_traces() {
 }
 
 #[test]
+fn key_value_lines_are_events() {
+    let log = "run=1 out=idle\nrun=2 in= out=idle\nout=hot in=start run=1\nrun=1 in=stop out=idle\nrun=2 in=stop out=idle\n";
+    let each =
+        |change: &dyn Fn(&str) -> String| log.lines().map(|line| change(line) + "\n").collect::<String>();
+    let forms = [
+        log.into(),
+        format!("# a=b\n\n{}", log.replace("=hot", "=\"h\\u006ft\"").replace("=start", "='start'")),
+        log.replace(' ', "\t"),
+        log.replace(' ', ", ").replace('=', " = "),
+        each(&|line| line.replace(' ', ";") + ";;"),
+        each(&|line| format!("2026-03-01 10:00:00,5 [INFO] link: {line}")),
+        each(&|line| format!(r#"ts=10:00:00,5 level=info {line} msg="out=\"x\", in C:\dir""#)),
+    ];
+    forms.iter().for_each(|form| check(&no_flags(), &[(form, TWO)]));
+    let named = ReadOptions { run_column: Some("unit".into()), ..no_flags() };
+    check(&named, &[(&log.replace("run=", "unit="), TWO)]);
+    check(
+        &no_flags(),
+        &[
+            (&format!("{log}run=2 in=go out=not found\n"), "!a:6: \"found\" is no key=value pair"),
+            (&format!("{log}run=2 in=go out=\"hot\n"), "!a:6: the value"),
+            (&format!("{log}run=2 in=go out=ho"), "!a:6: the last line seems cut off"),
+            (&format!("{log}run=2 out=hot in=sta"), "!a:6: the last line seems cut off"),
+            (&format!("{log}run=2 in=go run=1 in=go out=hot\n"), "!a:6: a key occurs twice"),
+            (&log.replace("run=", "unit="), "!--run-column"),
+            ("state=a,action=x,state=b\nstate=a\n", "state=a action=x>state=b | state=a"),
+            ("run,input,output\n1,,id=1 y=2\n1,go,id=2 y=2\n", "id=1 y=2 go>id=2 y=2"),
+        ],
+    );
+    let bad = |line: &str| format!("{log}{line}\nrun=1 in=a out=b\nrun=2 in=a out=b\n");
+    check(
+        &skipping(),
+        &[(&bad("run=2 in=go"), "idle start>hot stop>idle a>b | idle stop>idle"), (&bad("run=2"), TWO)],
+    );
+    let unnamed = "in=a,out=x\nin=b,out=y\n";
+    check(&ReadOptions { format: Some(Format::Events), ..no_flags() }, &[(unnamed, "a>x b>y")]);
+    let plain = ReadOptions { format: Some(Format::Plain), ..kind(SystemKind::Mealy) };
+    check(&plain, &[(unnamed, "in=a>out=x | in=b>out=y")]);
+}
+
+#[test]
 fn json_values_are_symbols() {
     check(
         &no_flags(),

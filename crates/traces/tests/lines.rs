@@ -136,6 +136,7 @@ fn likely_mistakes_are_warned_of() {
         "a:1: \"Values,,\" is taken as a title",
     );
     warns(&no_flags(), "a -> x -> b\n", "punctuation");
+    warns(&no_flags(), "a, x -> b, y -> a\n", "punctuation");
     warns(&no_flags(), "a,b,a,a,b\n", "--kind chain");
     warns(&kind(SystemKind::Chain), &"a,x,b,y,a\n".repeat(10), "--kind mdp");
     warns(&kind(SystemKind::Mealy), &(0..10).map(|n| format!("r{n},a,x,b\n")).collect::<String>(), "run ids");

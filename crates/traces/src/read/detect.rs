@@ -10,7 +10,7 @@ use super::input::{Input, is_comment};
 use super::layout::Layout;
 use super::options::{Format, ReadOptions};
 use super::store::Store;
-use super::{abbadingo, json};
+use super::{abbadingo, json, keyed};
 use crate::SystemKind;
 
 /// A first line that turns detection off.
@@ -19,6 +19,7 @@ pub(crate) const PLAIN_MARKER: &str = "# plain comma-separated traces";
 pub(super) enum Form {
     Rows(Layout),
     Table(Header),
+    Keyed(Delimiter),
     Json,
     Abbadingo,
 }
@@ -41,7 +42,7 @@ impl Form {
         input.skip_to(match &form {
             Self::Rows(layout) => layout.first_line.max(start),
             Self::Table(header) => header.line + 1,
-            Self::Json | Self::Abbadingo => start,
+            Self::Keyed(_) | Self::Json | Self::Abbadingo => start,
         });
         Ok(form)
     }
@@ -67,7 +68,18 @@ impl Form {
             return Ok(Self::Abbadingo);
         }
         let may_be_table = options.format.is_none() || is_event_log;
-        if let Some(header) = may_be_table.then(|| Header::detect(head, delimiter, options)).flatten() {
+        let header = may_be_table.then(|| Header::detect(head, delimiter, options)).flatten();
+        // A table's rows may hold pairs in one column, but its header holds none.
+        let has_header = header.as_ref().is_some_and(|header| {
+            head.iter().any(|line| line.number == header.line && !line.text.contains('='))
+        });
+        if may_be_table
+            && !has_header
+            && let Some(delimiter) = keyed::detect(&data, delimiter, options)?
+        {
+            return Ok(Self::Keyed(delimiter));
+        }
+        if let Some(header) = header {
             let above: Vec<_> = data.iter().take_while(|line| line.number < header.line).collect();
             let is_row = |line: &&&Line| header.names.len() > 2 && header.has_width(line.text);
             if let Some(line) = above.iter().find(is_row) {

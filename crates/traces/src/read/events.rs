@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use super::columns::Columns;
 use super::error::{Fault, quote};
 use super::order::Moment;
 use super::runs::{Event, Loss, Runs};
-use super::store::Store;
+use super::store::{Store, check_last};
 use crate::traces::try_push;
 
 pub(super) struct Events<'a> {
@@ -61,6 +62,25 @@ impl<'a> Events<'a> {
             before: event.before.as_ref().map(id),
         };
         Ok(try_push(&mut self.held, held)?)
+    }
+
+    /// Refuses an event that seems cut off in `column`, with which a file without a last line end stops.
+    pub fn check_last(
+        &mut self,
+        event: &Event,
+        columns: &Columns,
+        column: usize,
+        store: &mut Store,
+    ) -> Result<(), Fault> {
+        if columns.outputs.iter().any(|&(output, _)| output == column) {
+            store.check_last_output(&event.output)
+        } else if columns.input.contains(&column) && !event.input.is_empty() {
+            check_last(&event.input, store.builder.so_far().inputs().iter().map(String::as_str))
+        } else if let Some(id) = event.run.as_ref().filter(|_| columns.run.contains(&column)) {
+            self.runs.check_last_id(id)
+        } else {
+            Ok(())
+        }
     }
 
     /// Notes that an event is missing here.

@@ -24,7 +24,7 @@ impl Delimiter {
     }
 
     #[inline]
-    fn split_once(self, row: &str) -> Option<(&str, &str)> {
+    pub fn split_once(self, row: &str) -> Option<(&str, &str)> {
         if !self.0.is_ascii() {
             return row.split_once(self.0);
         }

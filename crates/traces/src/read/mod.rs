@@ -1,8 +1,8 @@
 //! Reading traces from the forms in which people have them.
 //!
 //! `detect` picks the form from the first lines. Traces then reach the `store` by one of two ways:
-//! whole, from `rows`, `abbadingo` or JSON `shapes`; or as events, from a `table` or JSON `objects`,
-//! through `events` (sorting), `runs` (grouping) and `alignment`.
+//! whole, from `rows`, `abbadingo` or JSON `shapes`; or as events, from a `table` or `objects` (JSON
+//! or `keyed` lines), through `events` (sorting), `runs` (grouping) and `alignment`.
 
 mod abbadingo;
 mod alignment;
@@ -15,6 +15,7 @@ mod fields;
 mod header;
 mod input;
 mod json;
+mod keyed;
 mod layout;
 mod names;
 mod objects;
@@ -103,6 +104,9 @@ impl Reader {
                 rows::read(input, &layout, store).map(|()| layout.describe())?
             }
             Form::Table(header) => table::read(input, &header, options, &mut events, store)?,
+            Form::Keyed(delimiter) => {
+                keyed::read(input, delimiter, &mut Objects::new(options, &mut events), store)?
+            }
             Form::Json => {
                 self.has_bare_symbols = true;
                 json::read(input, &mut Shapes::new(options, Objects::new(options, &mut events), store))?

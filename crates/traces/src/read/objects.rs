@@ -1,6 +1,9 @@
-//! JSON objects as the rows of an event log.
+//! JSON objects, or lines of `key=value` pairs, as the rows of an event log.
 
 use std::borrow::Cow;
+
+use mdpcheck_text::Line;
+use rustc_hash::FxHashSet;
 
 use super::columns::Columns;
 use super::error::Fault;
@@ -10,6 +13,9 @@ use super::options::ReadOptions;
 use super::runs::Loss;
 use super::store::Store;
 use super::value::{Members, Value};
+
+/// How a value is written.
+type Symbol = for<'a> fn(Value<'a>) -> Result<Cow<'a, str>, Fault>;
 
 pub(super) struct Objects<'a, 'b> {
     options: &'a ReadOptions,
@@ -33,15 +39,45 @@ impl<'a, 'b> Objects<'a, 'b> {
         is_one_run: bool,
         store: &mut Store,
     ) -> Result<(), Fault> {
-        let columns = match &self.columns {
-            Some(columns) if members.iter().all(|(key, _)| self.keys.iter().any(|known| known == key)) => {
-                columns
-            }
-            _ => {
-                let columns = self.learn_keys(members, line, store)?;
-                self.columns.insert(columns)
-            }
-        };
+        let (fields, columns) = self.fields(members, Value::symbol, line, is_one_run, store)?;
+        let mut event = columns.event(&fields, line)?;
+        event.before = event.before.or(initial.map(Cow::from));
+        self.events.add(&event, store)
+    }
+
+    /// Adds the event of a line of `key=value` pairs, which has no closing mark and so may be cut off.
+    pub fn add_pairs(
+        &mut self,
+        pairs: &Members,
+        symbol: Symbol,
+        line: Line,
+        store: &mut Store,
+    ) -> Result<(), Fault> {
+        let (fields, columns) = self.fields(pairs, symbol, line.number, false, store)?;
+        let event = columns.event(&fields, line.number)?;
+        let open = pairs.last().filter(|(_, value)| line.end.is_empty() && !value.0.ends_with(['"', '\'']));
+        let column = open.and_then(|(key, _)| self.keys.iter().position(|known| known == key));
+        if let Some((column, columns)) = column.zip(self.columns.as_ref()) {
+            self.events.check_last(&event, columns, column, store)?;
+        }
+        self.events.add(&event, store)
+    }
+
+    /// The members as a row under the keys so far.
+    fn fields<'m>(
+        &mut self,
+        members: &Members<'m>,
+        symbol: impl Fn(Value<'m>) -> Result<Cow<'m, str>, Fault>,
+        line: u64,
+        is_one_run: bool,
+        store: &mut Store,
+    ) -> Result<(Vec<Cow<'m, str>>, &Columns), Fault> {
+        if !members.iter().all(|(key, _)| self.keys.iter().any(|known| known == key))
+            || self.columns.is_none()
+        {
+            self.columns = Some(self.learn_keys(members, line, store)?);
+        }
+        let columns = self.columns.get_or_insert_default();
         if let Some(doubt) = columns.run_doubt.as_ref().filter(|_| !is_one_run) {
             return Err(Fault::file(doubt));
         }
@@ -49,15 +85,13 @@ impl<'a, 'b> Objects<'a, 'b> {
         for column in columns.used() {
             let mut values = members.iter().filter(|(key, _)| *key == self.keys[column]);
             if let Some((_, value)) = values.next() {
-                fields[column] = value.symbol()?;
+                fields[column] = symbol(*value)?;
             }
             if values.next().is_some() {
                 return Err(Fault::row("a key occurs twice: two events have run together"));
             }
         }
-        let mut event = columns.event(&fields, line)?;
-        event.before = event.before.or(initial.map(Cow::from));
-        self.events.add(&event, store)
+        Ok((fields, columns))
     }
 
     fn learn_keys(&mut self, members: &Members, line: u64, store: &mut Store) -> Result<Columns, Fault> {
@@ -120,6 +154,18 @@ impl<'a, 'b> Objects<'a, 'b> {
             self.events.lose(Loss::Prefix(String::new()))?;
         }
         losses.into_iter().try_for_each(|loss| self.events.lose(loss.unwrap_or(Loss::Prefix(String::new()))))
+    }
+
+    /// The same for a bad line of which `pairs` could be read.
+    pub fn lose_pairs(&mut self, pairs: &Members, symbol: Symbol) -> Result<(), Fault> {
+        let run = || {
+            let &[column] = &self.columns.as_ref()?.run[..] else { return None };
+            // The last value may be cut off, and a key that recurs shows a second event.
+            let (_, value) = pairs.split_last()?.1.iter().find(|(key, _)| *key == self.keys[column])?;
+            let keys: FxHashSet<_> = pairs.iter().map(|(key, _)| key).collect();
+            symbol(*value).ok().filter(|id| !id.is_empty() && keys.len() == pairs.len())
+        };
+        self.events.lose(run().map_or(Loss::Prefix(String::new()), |id| Loss::Run(id.into())))
     }
 
     /// Describes the keys in use, if there was any event.

@@ -45,7 +45,7 @@ pub enum Format {
     Plain,
     /// One trace a line, one `input/output` a field.
     Pairs,
-    /// One event a row, under a header. FlexFringe's CSV is one of these.
+    /// One event a row, under a header or as `key=value` pairs. FlexFringe's CSV is one of these.
     Events,
     /// A JSON document that holds all traces or events.
     Json,

@@ -106,14 +106,7 @@ impl Table<'_, '_> {
         }
         let event = self.columns.event(fields, line.number)?;
         if is_last && !line.text.ends_with('"') {
-            let inputs = store.builder.so_far().inputs().iter().map(String::as_str);
-            if self.columns.outputs.iter().any(|&(column, _)| column + 1 == count) {
-                store.check_last_output(&event.output)?;
-            } else if self.columns.input.contains(&(count - 1)) && !event.input.is_empty() {
-                super::store::check_last(&event.input, inputs)?;
-            } else if let Some(id) = event.run.as_ref().filter(|_| self.columns.run.contains(&(count - 1))) {
-                self.events.runs().check_last_id(id)?;
-            }
+            self.events.check_last(&event, &self.columns, count - 1, store)?;
         }
         self.events.add(&event, store)
     }

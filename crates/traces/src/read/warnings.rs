@@ -53,7 +53,7 @@ fn stray_row(traces: &Traces, origins: &Origins) -> Option<String> {
 fn has_stray_marks(name: &str) -> bool {
     let unbalanced = name.matches(['(', '[', '{']).count() != name.matches([')', ']', '}']).count();
     let quoted = name.starts_with(['\'', '“', '„']) && name.ends_with(['\'', '”', '“']);
-    unbalanced || quoted || matches!(name, "->" | "-->" | "=>" | "→" | "/")
+    unbalanced || quoted || name == "/" || ["->", "=>", "→"].iter().any(|arrow| name.contains(arrow))
 }
 
 fn is_missing_value(name: &str) -> bool {
