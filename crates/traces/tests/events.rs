@@ -77,6 +77,7 @@ fn key_value_lines_are_events() {
             (&format!("{log}run=2 in=go out=ho"), "!a:6: the last line seems cut off"),
             (&format!("{log}run=2 out=hot in=sta"), "!a:6: the last line seems cut off"),
             (&format!("{log}run=2 in=go run=1 in=go out=hot\n"), "!a:6: a key occurs twice"),
+            (&each(&|line| format!("{line} msg=all well")), "!a:1: \"well\" is no key=value pair"),
             (&log.replace("run=", "unit="), "!--run-column"),
             ("state=a,action=x,state=b\nstate=a\n", "state=a action=x>state=b | state=a"),
             ("run,input,output\n1,,id=1 y=2\n1,go,id=2 y=2\n", "id=1 y=2 go>id=2 y=2"),

@@ -7,12 +7,15 @@ use rustc_hash::FxHashSet;
 
 use super::error::{Fault, quote};
 use super::fields::Delimiter;
+use super::header::MAX_COLUMNS;
 use super::input::{Input, is_blank, is_comment};
 use super::names::{self, Role};
 use super::objects::Objects;
 use super::options::ReadOptions;
 use super::store::Store;
 use super::value::{Members, Value};
+
+type Pair<'a> = (Cow<'a, str>, Value<'a>);
 
 /// What separates the pairs, if `lines` are such events.
 ///
@@ -27,8 +30,9 @@ pub(super) fn detect(
         let keys: FxHashSet<_> = pairs.iter().map(|(key, _)| key).collect();
         keys.len() > 1 && keys.len() == pairs.len()
     };
+    // The pairs before a fault count, so that a damaged log is refused and not read as traces.
     let events = |&delimiter: &Delimiter| {
-        let all = lines.iter().filter_map(|line| split(line.text, delimiter).ok());
+        let all = lines.iter().map(|line| pairs(line.text, delimiter).flatten().collect());
         (delimiter, all.filter(is_event).collect::<Vec<_>>())
     };
     let best = delimiters.iter().rev().map(events).max_by_key(|(_, events)| events.iter().flatten().count());
@@ -57,7 +61,7 @@ pub(super) fn read(
         let (fault, pairs) = match input.next_line() {
             Ok(None) => break,
             Ok(Some(line)) if is_comment(line.text) || is_blank(line.text) => continue,
-            Ok(Some(line)) => match split(line.text, delimiter) {
+            Ok(Some(line)) => match pairs(line.text, delimiter).collect::<Result<Members, _>>() {
                 Ok(pairs) => match objects.add_pairs(&pairs, symbol, line, store) {
                     Ok(()) => continue,
                     Err(fault) => (fault.at(line.number), pairs),
@@ -73,34 +77,45 @@ pub(super) fn read(
     Ok(format!("one event a line, {delimiter} key=value pairs ({keys})"))
 }
 
-/// The pairs of `line`. What precedes the first key, such as a time and a level, is left out.
-fn split(line: &str, delimiter: Delimiter) -> Result<Members<'_>, Fault> {
-    let in_key = |c: char| c.is_alphanumeric() || "_.-".contains(c);
-    let stray = |text: &str| {
-        Fault::row(format!("{} is no key=value pair; a value may need quotes", quote(text.trim_end())))
-    };
-    let prefix = line.split_once('=').ok_or_else(|| stray(line))?.0.trim_end().trim_end_matches(in_key);
-    let (mut pairs, mut rest) = (Vec::new(), &line[prefix.len()..]);
-    while !is_blank(rest) {
-        let (key, after) = rest.split_once('=').ok_or_else(|| stray(rest))?;
-        // With every field in a spreadsheet's quotes the form is still known, so `symbol` can object.
-        let key = key.trim().trim_start_matches('"');
-        if key.is_empty() || !key.chars().all(in_key) {
-            return Err(stray(rest));
-        }
-        let after = if delimiter == Delimiter::SPACE { after } else { after.trim_start_matches(' ') };
-        let quoted = after.starts_with(['"', '\'']).then(|| Value::split(after).ok()).flatten();
-        let unquoted = quoted.map_or(after, |(_, unquoted)| unquoted);
-        let (tail, next) = delimiter.split_once(unquoted).unwrap_or((unquoted, ""));
-        let value = match quoted {
-            Some(_) if !tail.trim().is_empty() => return Err(stray(rest)),
-            Some((value, _)) => value,
-            None => Value(tail.trim()),
+/// The pairs of `line`, up to the first fault. What precedes the first key, such as a time and a
+/// level, is left out.
+fn pairs(line: &str, delimiter: Delimiter) -> impl Iterator<Item = Result<Pair<'_>, Fault>> {
+    let prefix = line.split_once('=').map_or("", |(start, _)| start.trim_end().trim_end_matches(in_key));
+    let (mut rest, mut count) = (&line[prefix.len()..], 0);
+    std::iter::from_fn(move || {
+        let text = Some(std::mem::take(&mut rest)).filter(|text| !is_blank(text))?;
+        count += 1;
+        let Some((pair, next)) = split(text, delimiter) else {
+            let cause = format!("{} is no key=value pair; a value may need quotes", quote(text.trim()));
+            return Some(Err(Fault::row(cause)));
         };
-        crate::traces::try_push(&mut pairs, (key.into(), value))?;
+        if count > MAX_COLUMNS {
+            return Some(Err(Fault::row(format!("the line has more than {MAX_COLUMNS} pairs"))));
+        }
         rest = next;
-    }
-    Ok(pairs)
+        Some(Ok(pair))
+    })
+}
+
+/// The first pair of `text`, and what follows its delimiter.
+fn split(text: &str, delimiter: Delimiter) -> Option<(Pair<'_>, &str)> {
+    let (key, after) = text.split_once('=')?;
+    // With every field in a spreadsheet's quotes the form is still known, so `symbol` can object.
+    let key =
+        Some(key.trim().trim_start_matches('"')).filter(|key| !key.is_empty() && key.chars().all(in_key))?;
+    let after = if delimiter == Delimiter::SPACE { after } else { after.trim_start_matches(' ') };
+    let quoted = after.starts_with(['"', '\'']).then(|| Value::split(after).ok()).flatten();
+    let unquoted = quoted.map_or(after, |(_, unquoted)| unquoted);
+    let (tail, next) = delimiter.split_once(unquoted).unwrap_or((unquoted, ""));
+    let value = match quoted {
+        Some((value, _)) => tail.trim().is_empty().then_some(value)?,
+        None => Value(tail.trim()),
+    };
+    Some(((key.into(), value), next))
+}
+
+fn in_key(c: char) -> bool {
+    c.is_alphanumeric() || "_.-".contains(c)
 }
 
 /// A value in quotes is read like a JSON string, and a bare one as it stands.
