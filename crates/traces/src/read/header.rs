@@ -9,7 +9,7 @@ use super::columns::position;
 use super::fields::{Delimiter, unpadded};
 use super::input::{is_comment, is_comment_among_events};
 use super::names::{self, Rank, Role};
-use super::options::{Format, ReadOptions};
+use super::options::ReadOptions;
 
 /// More columns than this make a row a trace, not a header.
 pub(super) const MAX_COLUMNS: usize = 1000;
@@ -25,7 +25,7 @@ impl Header {
     /// The header of an event log among the first `lines`, below any title.
     pub fn detect(lines: &[Line], delimiter: Option<Delimiter>, options: &ReadOptions) -> Option<Self> {
         let delimiters = delimiter.as_ref().map_or(&Delimiter::USUAL[..], std::slice::from_ref);
-        let demanded = options.format == Some(Format::Events) || options.named_columns().next().is_some();
+        let demanded = options.demands_events();
         let mut candidates = Vec::new();
         let mut data_above = 0;
         for (index, line) in lines.iter().enumerate() {

@@ -1,9 +1,6 @@
 //! One event a line, as `key=value` pairs: logfmt and its relatives.
 
-use std::borrow::Cow;
-
 use mdpcheck_text::Line;
-use rustc_hash::FxHashSet;
 
 use super::error::{Fault, quote};
 use super::fields::Delimiter;
@@ -13,9 +10,7 @@ use super::names::{self, Role};
 use super::objects::Objects;
 use super::options::ReadOptions;
 use super::store::Store;
-use super::value::{Members, Value};
-
-type Pair<'a> = (Cow<'a, str>, Value<'a>);
+use super::value::{Member, Members, Value, has_distinct_keys};
 
 /// What separates the pairs, if `lines` are such events.
 ///
@@ -26,10 +21,7 @@ pub(super) fn detect(
     options: &ReadOptions,
 ) -> Result<Option<Delimiter>, Fault> {
     let delimiters = delimiter.as_ref().map_or(&Delimiter::USUAL[..], std::slice::from_ref);
-    let is_event = |pairs: &Members| {
-        let keys: FxHashSet<_> = pairs.iter().map(|(key, _)| key).collect();
-        keys.len() > 1 && keys.len() == pairs.len()
-    };
+    let is_event = |pairs: &Members| pairs.len() > 1 && has_distinct_keys(pairs);
     // The pairs before a fault count, so that a damaged log is refused and not read as traces.
     let events = |&delimiter: &Delimiter| {
         let all = lines.iter().map(|line| pairs(line.text, delimiter).flatten().collect());
@@ -40,8 +32,7 @@ pub(super) fn detect(
         return Ok(None);
     };
     let is_run = |key: &str| names::role(key).is_some_and(|(role, _)| role == Role::Run);
-    let demanded =
-        options.format.is_some() || options.run_column.is_some() || options.named_columns().next().is_some();
+    let demanded = options.demands_events() || options.run_column.is_some();
     if demanded || events.iter().flatten().any(|(key, _)| is_run(key)) {
         return Ok(Some(delimiter));
     }
@@ -62,7 +53,7 @@ pub(super) fn read(
             Ok(None) => break,
             Ok(Some(line)) if is_comment(line.text) || is_blank(line.text) => continue,
             Ok(Some(line)) => match pairs(line.text, delimiter).collect::<Result<Members, _>>() {
-                Ok(pairs) => match objects.add_pairs(&pairs, symbol, line, store) {
+                Ok(pairs) => match objects.add_pairs(&pairs, line, store) {
                     Ok(()) => continue,
                     Err(fault) => (fault.at(line.number), pairs),
                 },
@@ -71,7 +62,7 @@ pub(super) fn read(
             Err(fault) => (fault, Vec::new()),
         };
         store.skip(fault)?;
-        objects.lose_pairs(&pairs, symbol)?;
+        objects.lose_pairs(&pairs)?;
     }
     let keys = objects.finish(store)?.unwrap_or_default();
     Ok(format!("one event a line, {delimiter} key=value pairs ({keys})"))
@@ -79,7 +70,7 @@ pub(super) fn read(
 
 /// The pairs of `line`, up to the first fault. What precedes the first key, such as a time and a
 /// level, is left out.
-fn pairs(line: &str, delimiter: Delimiter) -> impl Iterator<Item = Result<Pair<'_>, Fault>> {
+fn pairs(line: &str, delimiter: Delimiter) -> impl Iterator<Item = Result<Member<'_>, Fault>> {
     let prefix = line.split_once('=').map_or("", |(start, _)| start.trim_end().trim_end_matches(in_key));
     let (mut rest, mut count) = (&line[prefix.len()..], 0);
     std::iter::from_fn(move || {
@@ -98,9 +89,9 @@ fn pairs(line: &str, delimiter: Delimiter) -> impl Iterator<Item = Result<Pair<'
 }
 
 /// The first pair of `text`, and what follows its delimiter.
-fn split(text: &str, delimiter: Delimiter) -> Option<(Pair<'_>, &str)> {
+fn split(text: &str, delimiter: Delimiter) -> Option<(Member<'_>, &str)> {
     let (key, after) = text.split_once('=')?;
-    // With every field in a spreadsheet's quotes the form is still known, so `symbol` can object.
+    // With every field in a spreadsheet's quotes the form is still known, so its values can be refused.
     let key =
         Some(key.trim().trim_start_matches('"')).filter(|key| !key.is_empty() && key.chars().all(in_key))?;
     let after = if delimiter == Delimiter::SPACE { after } else { after.trim_start_matches(' ') };
@@ -116,16 +107,4 @@ fn split(text: &str, delimiter: Delimiter) -> Option<(Pair<'_>, &str)> {
 
 fn in_key(c: char) -> bool {
     c.is_alphanumeric() || "_.-".contains(c)
-}
-
-/// A value in quotes is read like a JSON string, and a bare one as it stands.
-fn symbol(value: Value<'_>) -> Result<Cow<'_, str>, Fault> {
-    let is_quoted = value.0.starts_with(['"', '\'']);
-    if is_quoted && Value::split(value.0).is_ok() {
-        value.symbol()
-    } else if is_quoted || value.0.contains('"') {
-        Err(Fault::row(format!("the value {} has a stray quote", quote(value.0))))
-    } else {
-        Ok(value.0.into())
-    }
 }

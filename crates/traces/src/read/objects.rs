@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use mdpcheck_text::Line;
-use rustc_hash::FxHashSet;
 
 use super::columns::Columns;
 use super::error::Fault;
@@ -12,10 +11,7 @@ use super::header::MAX_COLUMNS;
 use super::options::ReadOptions;
 use super::runs::Loss;
 use super::store::Store;
-use super::value::{Members, Value};
-
-/// How a value is written.
-type Symbol = for<'a> fn(Value<'a>) -> Result<Cow<'a, str>, Fault>;
+use super::value::{Members, Value, has_distinct_keys};
 
 pub(super) struct Objects<'a, 'b> {
     options: &'a ReadOptions,
@@ -46,14 +42,8 @@ impl<'a, 'b> Objects<'a, 'b> {
     }
 
     /// Adds the event of a line of `key=value` pairs, which has no closing mark and so may be cut off.
-    pub fn add_pairs(
-        &mut self,
-        pairs: &Members,
-        symbol: Symbol,
-        line: Line,
-        store: &mut Store,
-    ) -> Result<(), Fault> {
-        let (fields, columns) = self.fields(pairs, symbol, line.number, false, store)?;
+    pub fn add_pairs(&mut self, pairs: &Members, line: Line, store: &mut Store) -> Result<(), Fault> {
+        let (fields, columns) = self.fields(pairs, Value::pair_symbol, line.number, false, store)?;
         let event = columns.event(&fields, line.number)?;
         let open = pairs.last().filter(|(_, value)| line.end.is_empty() && !value.0.ends_with(['"', '\'']));
         let column = open.and_then(|(key, _)| self.keys.iter().position(|known| known == key));
@@ -157,13 +147,12 @@ impl<'a, 'b> Objects<'a, 'b> {
     }
 
     /// The same for a bad line of which `pairs` could be read.
-    pub fn lose_pairs(&mut self, pairs: &Members, symbol: Symbol) -> Result<(), Fault> {
+    pub fn lose_pairs(&mut self, pairs: &Members) -> Result<(), Fault> {
         let run = || {
             let &[column] = &self.columns.as_ref()?.run[..] else { return None };
             // The last value may be cut off, and a key that recurs shows a second event.
             let (_, value) = pairs.split_last()?.1.iter().find(|(key, _)| *key == self.keys[column])?;
-            let keys: FxHashSet<_> = pairs.iter().map(|(key, _)| key).collect();
-            symbol(*value).ok().filter(|id| !id.is_empty() && keys.len() == pairs.len())
+            value.pair_symbol().ok().filter(|id| !id.is_empty() && has_distinct_keys(pairs))
         };
         self.events.lose(run().map_or(Loss::Prefix(String::new()), |id| Loss::Run(id.into())))
     }

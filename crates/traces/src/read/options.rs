@@ -31,6 +31,11 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Whether the flags say that the file is an event log.
+    pub(super) fn demands_events(&self) -> bool {
+        self.format == Some(Format::Events) || self.named_columns().next().is_some()
+    }
+
     /// The columns that the user named.
     pub(super) fn named_columns(&self) -> impl Iterator<Item = &String> {
         let run = self.run_column.iter().filter(|name| *name != "none");

@@ -5,6 +5,8 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashSet;
+
 use super::columns::{identifier, proposition};
 use super::error::{Fault, quote};
 
@@ -12,7 +14,13 @@ use super::error::{Fault, quote};
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Value<'a>(pub &'a str);
 
-pub(super) type Members<'a> = Vec<(Cow<'a, str>, Value<'a>)>;
+pub(super) type Member<'a> = (Cow<'a, str>, Value<'a>);
+pub(super) type Members<'a> = Vec<Member<'a>>;
+
+pub(super) fn has_distinct_keys(members: &Members) -> bool {
+    let mut seen = FxHashSet::default();
+    members.iter().all(|(key, _)| seen.insert(key))
+}
 
 impl<'a> Value<'a> {
     /// The first value in `text`, and the rest.
@@ -102,6 +110,18 @@ impl<'a> Value<'a> {
             return Ok(self.compact().into());
         }
         Ok(mdpcheck_model::join_propositions(&parts).into())
+    }
+
+    /// The value of a `key=value` pair as a symbol: a string if quoted, and else as it stands.
+    pub fn pair_symbol(self) -> Result<Cow<'a, str>, Fault> {
+        let is_quoted = self.0.starts_with(['"', '\'']);
+        if is_quoted && Self::split(self.0).is_ok() {
+            self.symbol()
+        } else if is_quoted || self.0.contains('"') {
+            Err(Fault::row(format!("the value {} has a stray quote", quote(self.0))))
+        } else {
+            Ok(self.0.into())
+        }
     }
 
     fn compact(self) -> String {
