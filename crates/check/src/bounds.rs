@@ -167,13 +167,6 @@ impl Best {
         Self { bounds: worst, choice: first, of_choice: worst, direction }
     }
 
-    /// The same for values of either sign.
-    #[inline(always)]
-    pub fn signed(direction: Direction, first: ChoiceId) -> Self {
-        let worst = if direction == Direction::Max { -Bounds::INFINITE } else { Bounds::INFINITE };
-        Self { bounds: worst, choice: first, of_choice: worst, direction }
-    }
-
     #[inline(always)]
     pub fn offer(&mut self, choice: ChoiceId, bounds: Bounds) {
         self.bounds = self.bounds.best(bounds, self.direction);

@@ -84,9 +84,19 @@ impl Mdp {
     /// The targets of all choices of `state`, with repeats.
     #[inline]
     pub fn successors(&self, state: StateId) -> &[StateId] {
-        let choices = self.choices(state);
-        let starts = &self.transition_starts;
-        &self.targets[starts[choices.start.index()] as usize..starts[choices.end.index()] as usize]
+        &self.targets[self.transitions_from(state)]
+    }
+
+    /// The same, each with its probability.
+    #[inline]
+    pub fn branches(&self, state: StateId) -> impl Iterator<Item = (StateId, f64)> + '_ {
+        self.transitions_from(state).map(|index| (self.targets[index], self.probabilities[index]))
+    }
+
+    #[inline]
+    fn transitions_from(&self, state: StateId) -> Range<usize> {
+        let (choices, starts) = (self.choices(state), &self.transition_starts);
+        starts[choices.start.index()] as usize..starts[choices.end.index()] as usize
     }
 
     /// The same graph with each choice's probabilities in proportion to `weights`, one a transition.

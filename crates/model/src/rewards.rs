@@ -66,12 +66,14 @@ impl Rewards {
     }
 
     /// The same, but exactly 0 where the two rewards cancel up to rounding.
+    #[inline]
     pub fn net_step(&self, state: StateId, choice: ChoiceId) -> f64 {
         Self::net(self.step(state, choice), self.state(state).abs() + self.choice(choice).abs())
     }
 
     /// `sum`, or 0 if it is only the rounding that is left of terms whose magnitudes add up to
     /// `size`. Otherwise `0.1 + 0.2 - 0.3` on a cycle would make a value infinite.
+    #[inline]
     pub fn net(sum: f64, size: f64) -> f64 {
         if size.is_finite() && sum.abs() < 2.0 * f64::EPSILON * size { 0.0 } else { sum }
     }

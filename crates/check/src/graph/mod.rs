@@ -12,6 +12,10 @@ use mdpcheck_model::{ChoiceId, IdVec, Mdp, StateId};
 
 pub(crate) use components::Components;
 pub(crate) use end_components::EndComponents;
+use worklist::Worklist;
+
+/// The states whose sources are looked up together.
+const BATCH: usize = 32;
 
 /// An MDP whose edges can also be followed backwards.
 pub(crate) struct Graph<'a> {
@@ -67,6 +71,24 @@ impl<'a> Graph<'a> {
 }
 
 impl Backward {
+    /// Replaces `sources` by those of the next states that are `waiting`.
+    /// Each loop's loads do not wait for each other, so their cache misses overlap.
+    fn next_sources(&self, waiting: &mut Worklist, sources: &mut Vec<(StateId, ChoiceId)>) {
+        let (mut batch, mut ranges) = ([StateId::FIRST; BATCH], [(0, 0); BATCH]);
+        let batch = waiting.pop_into(&mut batch);
+        for (range, target) in ranges.iter_mut().zip(batch) {
+            *range = (self.starts[target.index()], self.starts[target.index() + 1]);
+        }
+        sources.clear();
+        for &(start, end) in &ranges[..batch.len()] {
+            let choices = self.choices[start as usize..end as usize].iter();
+            sources.extend(choices.map(|&choice| (StateId::new(choice.index()), choice)));
+        }
+        if !self.owners.is_empty() {
+            sources.iter_mut().for_each(|(state, choice)| *state = self.owners[*choice]);
+        }
+    }
+
     /// The (state, choice) pairs that can lead to `target`.
     #[inline]
     fn sources(&self, target: StateId) -> impl Iterator<Item = (StateId, ChoiceId)> {

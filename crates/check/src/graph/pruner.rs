@@ -109,9 +109,11 @@ impl<'a> Pruner<'a> {
 
     /// Removes each choice that can lead to a removed state, and each state that loses its last.
     pub fn propagate(&mut self) {
-        let graph = self.graph;
-        while let Some(target) = self.removed.pop() {
-            graph.backward().sources(target).for_each(|(state, choice)| self.remove_choice(state, choice));
+        let mut sources = Vec::new();
+        while !self.removed.is_empty() {
+            self.graph.backward().next_sources(&mut self.removed, &mut sources);
+            std::hint::black_box(sources.iter().fold(0, |touched, &(state, _)| touched ^ self.left[state]));
+            sources.iter().for_each(|&(state, choice)| self.remove_choice(state, choice));
         }
     }
 }

@@ -25,8 +25,10 @@ impl Graph<'_> {
         // A scheduler should take the shortest way.
         let mut waiting = Worklist::new(open.len(), choices.0.is_some());
         target.ones().for_each(|state| waiting.push(state));
-        while let Some(next) = waiting.pop().filter(|_| left > 0) {
-            for (state, choice) in self.backward().sources(next) {
+        let mut sources = Vec::new();
+        while left > 0 && !waiting.is_empty() {
+            self.backward().next_sources(&mut waiting, &mut sources);
+            for &(state, choice) in &sources {
                 if open[state] && usable(choice) {
                     open.remove(state);
                     choices.set(state, choice);

@@ -29,6 +29,10 @@ impl Worklist {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.queue.as_ref().map_or(self.len == 0, VecDeque::is_empty)
+    }
+
     #[inline]
     pub fn push(&mut self, state: StateId) {
         if let Some(queue) = &mut self.queue {
@@ -40,8 +44,18 @@ impl Worklist {
         self.summary[word / 64] |= 1 << (word % 64);
     }
 
+    /// Takes out the next states, as many as fit `batch`. The pass goes on from the first of them.
     #[inline]
-    pub fn pop(&mut self) -> Option<StateId> {
+    pub fn pop_into<'a>(&mut self, batch: &'a mut [StateId]) -> &'a [StateId] {
+        let count = batch.iter_mut().map_while(|slot| self.pop().map(|state| *slot = state)).count();
+        if count > 0 {
+            self.cursor = batch[0].index() / 64;
+        }
+        &batch[..count]
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<StateId> {
         if let Some(queue) = &mut self.queue {
             return queue.pop_front();
         }

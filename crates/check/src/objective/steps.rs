@@ -6,7 +6,7 @@ use mdpcheck_syntax::{Direction, Result};
 
 use super::{Detail, Objective, Reach, Request, Solved, Table};
 use crate::bounds::greater;
-use crate::graph::Graph;
+use crate::graph::{Choices, Graph};
 use crate::optimal::Layer;
 use crate::solver::{Bellman, Stepper, Value, overflow};
 use crate::{Bounds, OptimalScheduler};
@@ -161,15 +161,15 @@ impl<'a> Induction<'a> {
 
     fn run<V: Value>(&mut self, mut stepper: Stepper<V>, steps: u32, open: &StateSet) -> Result<Vec<V>> {
         let (end, Request { roots, detail, settings }) = (self.time - steps, *self.request);
-        if detail != Detail::Scheduler {
+        let mut choices = Choices::new(self.mdp, detail == Detail::Scheduler).0;
+        if choices.is_none() {
             stepper.focus(roots, self.time);
         }
         while self.time > end {
             // Once a step changes nothing, no earlier one will.
-            self.time = if stepper.step(self.time - 1) { self.time - 1 } else { end };
-            if detail == Detail::Scheduler {
+            self.time = if stepper.step(self.time - 1, choices.as_deref_mut()) { self.time - 1 } else { end };
+            if let Some(choices) = choices.clone() {
                 let values = stepper.values.iter().map(|value| value.estimate()).collect();
-                let choices = stepper.choices.clone().into();
                 self.layers
                     .push((self.time, Layer { choices, values, open: open.clone(), unknown: open.clone() }));
             }

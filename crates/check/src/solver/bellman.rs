@@ -1,10 +1,12 @@
 //! The Bellman operator: the best choice of a state, given the values one step later.
 
+use std::hint::select_unpredictable;
+
 use mdpcheck_model::{ChoiceId, Mdp, Rewards, StateId};
 use mdpcheck_syntax::Direction;
 
 use crate::Bounds;
-use crate::bounds::{Best, greater, lesser};
+use crate::bounds::{greater, lesser};
 
 /// A positive value is never rounded below this, so that 0 means exactly 0.
 const LEAST_POSITIVE: f64 = f64::MIN_POSITIVE;
@@ -20,14 +22,55 @@ pub(crate) struct Bellman<'a> {
 
 /// What the operator can work on.
 pub(crate) trait Value: Copy + PartialEq + Send + Sync {
-    /// The value of `state` and a choice that attains it.
-    fn backup(operator: &Bellman, state: StateId, later: &[Self]) -> (Self, ChoiceId);
+    /// `reward` plus the mean of `terms`, each a probability with a value. A mean that is not exact
+    /// stays at or below `ceiling`.
+    fn expected(terms: impl ExactSizeIterator<Item = (f64, Self)>, reward: f64, ceiling: f64) -> Self;
+
+    /// What every value beats.
+    fn worst(direction: Direction) -> Self;
+
+    /// The greater or the lesser of the two.
+    fn best(self, other: Self, direction: Direction) -> Self;
+
+    /// Whether a choice with this value guarantees more than one with `other`.
+    fn beats(self, other: Self, direction: Direction) -> bool;
 
     /// The one number that stands for it.
     fn estimate(self) -> f64;
 }
 
 impl Bellman<'_> {
+    /// The value of `state` and a choice that attains it.
+    #[inline(always)]
+    pub fn backup<V: Value>(&self, state: StateId, later: &[V]) -> (V, ChoiceId) {
+        let mut best = V::worst(self.direction);
+        let mut chosen = (best, self.mdp.choices(state).start);
+        for choice in self.mdp.choices(state) {
+            let value = self.of_choice(choice, self.reward(state, choice), later);
+            best = best.best(value, self.direction);
+            chosen = select_unpredictable(value.beats(chosen.0, self.direction), (value, choice), chosen);
+        }
+        (best, chosen.1)
+    }
+
+    /// The value of `choice`, which earns `reward`.
+    #[inline(always)]
+    pub fn of_choice<V: Value>(&self, choice: ChoiceId, reward: f64, later: &[V]) -> V {
+        let row = self.mdp.probabilities(choice).iter().zip(self.mdp.targets(choice));
+        V::expected(row.map(|(&p, target)| (p, later[target.index()])), reward, self.ceiling())
+    }
+
+    #[inline(always)]
+    pub fn reward(&self, state: StateId, choice: ChoiceId) -> f64 {
+        self.rewards.map_or(0.0, |rewards| rewards.net_step(state, choice))
+    }
+
+    /// A probability is never rounded above this, so that 1 means exactly 1.
+    #[inline(always)]
+    pub fn ceiling(&self) -> f64 {
+        if self.rewards.is_none() { 1f64.next_down() } else { f64::INFINITY }
+    }
+
     /// The most that `steps` backups in plain doubles can be off, relatively, while that is small.
     /// With no negative number, a relative error passes through a backup unamplified.
     pub fn drift(&self, steps: u32) -> f64 {
@@ -50,24 +93,31 @@ impl Bellman<'_> {
 /// For values that are not negative. A result is 0, or a probability 1, only if it is exactly so.
 impl Value for f64 {
     #[inline(always)]
-    fn backup(operator: &Bellman, state: StateId, later: &[f64]) -> (f64, ChoiceId) {
-        let Bellman { mdp, direction, rewards } = *operator;
-        let sign = if direction == Direction::Max { 1.0 } else { -1.0 };
-        let ceiling = if rewards.is_none() { 1f64.next_down() } else { f64::INFINITY };
-        let mut best = (f64::NEG_INFINITY, mdp.choices(state).start);
-        for choice in mdp.choices(state) {
-            let (mut mean, mut least, mut most) = (0.0, f64::INFINITY, 0.0);
-            for (target, probability) in mdp.distribution(choice) {
-                let value = later[target.index()];
-                mean += probability * value;
-                (least, most) = (lesser(least, value), greater(most, value));
-            }
-            // A mean lies between its terms, and is 0 or 1 only if all of them are.
-            let mean = lesser(greater(lesser(mean, ceiling), greater(least, LEAST_POSITIVE)), most);
-            let value = sign * rewards.map_or(mean, |rewards| mean + rewards.step(state, choice));
-            best = std::hint::select_unpredictable(value > best.0, (value, choice), best);
+    fn expected(mut terms: impl ExactSizeIterator<Item = (f64, f64)>, reward: f64, ceiling: f64) -> f64 {
+        let (probability, first) = terms.next().expect("a choice has a target");
+        if terms.len() == 0 {
+            return first + reward;
         }
-        (sign * best.0, best.1)
+        let (mean, least, most) = terms.fold((probability * first, first, first), |sums, (p, value)| {
+            (sums.0 + p * value, lesser(sums.1, value), greater(sums.2, value))
+        });
+        // A mean lies between its terms, and is 0 or 1 only if all of them are.
+        lesser(greater(lesser(mean, ceiling), greater(least, LEAST_POSITIVE)), most) + reward
+    }
+
+    #[inline(always)]
+    fn worst(direction: Direction) -> f64 {
+        if direction == Direction::Max { f64::NEG_INFINITY } else { f64::INFINITY }
+    }
+
+    #[inline(always)]
+    fn best(self, other: f64, direction: Direction) -> f64 {
+        if direction == Direction::Max { greater(self, other) } else { lesser(self, other) }
+    }
+
+    #[inline(always)]
+    fn beats(self, other: f64, direction: Direction) -> bool {
+        if direction == Direction::Max { self > other } else { self < other }
     }
 
     fn estimate(self) -> f64 {
@@ -77,31 +127,38 @@ impl Value for f64 {
 
 /// For finite values of any sign. Rounding is relative to the terms' magnitudes, as they can cancel.
 impl Value for Bounds {
-    #[inline]
-    fn backup(operator: &Bellman, state: StateId, later: &[Bounds]) -> (Bounds, ChoiceId) {
-        let Bellman { mdp, direction, rewards } = *operator;
-        let mut best = Best::signed(direction, mdp.choices(state).start);
+    #[inline(always)]
+    fn expected(terms: impl ExactSizeIterator<Item = (f64, Bounds)>, reward: f64, _: f64) -> Bounds {
         let magnitude = |bounds: Bounds| greater(-bounds.lower, bounds.upper);
-        for choice in mdp.choices(state) {
-            let (mut mean, mut size) = (Bounds::ZERO, 0.0);
-            let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
-            for (target, probability) in mdp.distribution(choice) {
-                let value = later[target.index()];
-                mean = mean.plus(probability, value);
-                size += probability * magnitude(value);
-                (least, most) = (lesser(least, value.lower), greater(most, value.upper));
-            }
-            // Products that underflow still need a margin. The clamp keeps 0 and 1 exact.
-            let mean = mean.rounded_signed(mdp.targets(choice).len(), size + f64::MIN_POSITIVE);
-            let mut value = Bounds { lower: greater(mean.lower, least), upper: lesser(mean.upper, most) };
-            let reward = rewards.map_or(0.0, |rewards| rewards.net_step(state, choice));
-            if reward != 0.0 {
-                let size = magnitude(value) + reward.abs();
-                value = value.plus(1.0, Bounds::exactly(reward)).rounded_signed(0, size);
-            }
-            best.offer(choice, value);
+        let (count, mut mean, mut size) = (terms.len(), Bounds::ZERO, 0.0);
+        let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
+        for (probability, value) in terms {
+            mean = mean.plus(probability, value);
+            size += probability * magnitude(value);
+            (least, most) = (lesser(least, value.lower), greater(most, value.upper));
         }
-        (best.bounds, best.choice)
+        // Products that underflow still need a margin. The clamp keeps 0 and 1 exact.
+        let mean = mean.rounded_signed(count, size + f64::MIN_POSITIVE);
+        let value = Bounds { lower: greater(mean.lower, least), upper: lesser(mean.upper, most) };
+        match reward {
+            0.0 => value,
+            _ => value.plus(1.0, Bounds::exactly(reward)).rounded_signed(0, magnitude(value) + reward.abs()),
+        }
+    }
+
+    #[inline(always)]
+    fn worst(direction: Direction) -> Bounds {
+        Bounds::exactly(f64::worst(direction))
+    }
+
+    #[inline(always)]
+    fn best(self, other: Bounds, direction: Direction) -> Bounds {
+        Bounds::best(self, other, direction)
+    }
+
+    #[inline(always)]
+    fn beats(self, other: Bounds, direction: Direction) -> bool {
+        Bounds::beats(self, other, direction)
     }
 
     fn estimate(self) -> f64 {

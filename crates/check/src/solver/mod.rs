@@ -12,6 +12,7 @@ mod krylov;
 mod number;
 mod order;
 mod policy_iteration;
+mod rows;
 mod stepper;
 mod sweeps;
 mod system;

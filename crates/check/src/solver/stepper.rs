@@ -7,11 +7,13 @@
 use mdpcheck_model::{ChoiceId, Mdp, StateId, StateSet, interrupt};
 use rayon::prelude::*;
 
+use super::rows::{BLOCK, Rows};
 use super::{Bellman, Value};
 
-const BLOCK: usize = 64;
 /// The fewest blocks that are worth a task of their own.
-const BLOCKS_A_TASK: usize = 32;
+const BLOCKS_A_TASK: usize = 16;
+/// Laying out the rows of a block costs about as much as this many steps without them.
+const STEPS_BEFORE_ROWS: u32 = 3;
 
 pub(crate) struct Stepper<'a, V> {
     operator: Bellman<'a>,
@@ -19,8 +21,6 @@ pub(crate) struct Stepper<'a, V> {
     open: &'a StateSet,
     closed: Option<V>,
     pub values: Vec<V>,
-    /// The choices of the last step.
-    pub choices: Vec<ChoiceId>,
     spare: Vec<V>,
     blocks: Vec<Block>,
     /// For each block, whether the last step changed it.
@@ -33,22 +33,24 @@ struct Block {
     /// The fewest steps from a root.
     distance: u32,
     changed: bool,
+    steps: u32,
+    rows: Option<Box<Rows>>,
 }
 
 impl<'a, V: Value> Stepper<'a, V> {
     pub fn new(operator: Bellman<'a>, values: Vec<V>, open: &'a StateSet, closed: Option<V>) -> Self {
         let (mdp, count) = (operator.mdp, values.len().div_ceil(BLOCK));
-        let mut last_reader = vec![usize::MAX; count];
-        let block = |index: usize| {
+        let block = |last_reader: &mut Vec<usize>, index: usize| {
             let members = (index * BLOCK..values.len().min((index + 1) * BLOCK)).map(StateId::new);
             let targets = members.filter(|&state| open[state]).flat_map(|state| mdp.successors(state));
             let all = [index].into_iter().chain(targets.map(|target| target.index() / BLOCK));
             let reads = all.filter(|&read| std::mem::replace(&mut last_reader[read], index) != index);
-            Block { reads: reads.map(|read| read as u32).collect(), distance: 0, changed: true }
+            let reads = reads.map(|read| read as u32).collect();
+            Block { reads, distance: 0, changed: true, steps: 0, rows: None }
         };
+        let indices = (0..count).into_par_iter().with_min_len(BLOCKS_A_TASK.max(count / 64));
         Self {
-            blocks: (0..count).map(block).collect(),
-            choices: mdp.states().map(|state| mdp.choices(state).start).collect(),
+            blocks: indices.map_init(|| vec![usize::MAX; count], block).collect(),
             spare: values.clone(),
             changed: vec![true; count],
             operator,
@@ -68,27 +70,43 @@ impl<'a, V: Value> Stepper<'a, V> {
     }
 
     /// Goes back one step, to `time` steps after the start. Tells whether anything changed.
-    pub fn step(&mut self, time: u32) -> bool {
+    /// Any `choices` must be those of the step before, and are brought up to date.
+    pub fn step(&mut self, time: u32, choices: Option<&mut [ChoiceId]>) -> bool {
         interrupt::checkpoint();
         let (operator, open, closed) = (&self.operator, self.open, self.closed);
         let (later, changed) = (&self.values[..], &self.changed[..]);
-        let parts = self.spare.par_chunks_mut(BLOCK).zip(self.choices.par_chunks_mut(BLOCK));
-        let parts = parts.zip(&mut self.blocks).enumerate().with_min_len(BLOCKS_A_TASK);
-        parts.for_each(|(index, ((values, choices), block))| {
-            let before = &later[index * BLOCK..][..values.len()];
-            if block.distance <= time && block.reads.iter().any(|&read| changed[read as usize]) {
-                for (offset, (value, choice)) in values.iter_mut().zip(choices).enumerate() {
-                    let state = StateId::new(index * BLOCK + offset);
-                    match open[state] {
-                        true => (*value, *choice) = V::backup(operator, state, later),
-                        false => *value = closed.unwrap_or(before[offset]),
+        let step = |index: usize, values: &mut [V], block: &mut Block, mut choices: Option<&mut [ChoiceId]>| {
+            let (first, before) = (index * BLOCK, &later[index * BLOCK..][..values.len()]);
+            if block.distance > time || !block.reads.iter().any(|&read| changed[read as usize]) {
+                if std::mem::take(&mut block.changed) {
+                    values.copy_from_slice(before);
+                }
+                return;
+            }
+            if choices.is_none() && block.steps == STEPS_BEFORE_ROWS {
+                // By now the closed states have their last values in both vectors.
+                let rows = block.rows.get_or_insert_with(|| Rows::new(operator, first, open).into());
+                rows.sweep(operator, later, values);
+            } else {
+                block.steps += u32::from(choices.is_none());
+                for (offset, value) in values.iter_mut().enumerate() {
+                    let state = StateId::new(first + offset);
+                    match (open[state], &mut choices) {
+                        (true, Some(choices)) => (*value, choices[offset]) = operator.backup(state, later),
+                        (true, None) => *value = operator.backup(state, later).0,
+                        (false, _) => *value = closed.unwrap_or(before[offset]),
                     }
                 }
-                block.changed = values != before;
-            } else if std::mem::take(&mut block.changed) {
-                values.copy_from_slice(before);
             }
-        });
+            block.changed = values != before;
+        };
+        let parts = self.spare.par_chunks_mut(BLOCK).zip(&mut self.blocks).enumerate();
+        match choices {
+            Some(choices) => (parts.zip(choices.par_chunks_mut(BLOCK)).with_min_len(BLOCKS_A_TASK))
+                .for_each(|((index, (values, block)), choices)| step(index, values, block, Some(choices))),
+            None => (parts.with_min_len(BLOCKS_A_TASK))
+                .for_each(|(index, (values, block))| step(index, values, block, None)),
+        }
         std::mem::swap(&mut self.values, &mut self.spare);
         self.changed.iter_mut().zip(&self.blocks).for_each(|(changed, block)| *changed = block.changed);
         self.changed.contains(&true)

@@ -12,7 +12,7 @@ use mdpcheck_model::{ChoiceId, IdVec, Mdp, Rewards, StateId, interrupt};
 use mdpcheck_syntax::{Direction, Error, Result};
 use rayon::prelude::*;
 
-use super::{Bellman, FINE_TOLERANCE, FIRST_SWEEPS, MAX_WORK, SMALL_MODEL, Value};
+use super::{Bellman, FINE_TOLERANCE, FIRST_SWEEPS, MAX_WORK, SMALL_MODEL};
 use crate::bounds::{greater, lesser};
 use crate::{Bounds, Settings};
 
@@ -74,7 +74,7 @@ impl Recurrent<'_> {
                 interrupt::checkpoint();
                 let least = values.iter().copied().fold(f64::INFINITY, lesser);
                 next.par_iter_mut().enumerate().with_min_len(STATES_A_TASK).for_each(|(index, next)| {
-                    let (backup, _) = f64::backup(&operator, StateId::new(index), values);
+                    let (backup, _) = operator.backup(StateId::new(index), values);
                     *next = INERTIA * (values[index] - least) + (1.0 - INERTIA) * (backup - least);
                 });
                 std::mem::swap(values, &mut next);
@@ -95,7 +95,7 @@ impl Recurrent<'_> {
         let exact: Vec<Bounds> = values.iter().map(|&value| Bounds::exactly(value)).collect();
         let (mut lower, mut upper) = (f64::INFINITY, 0.0);
         let choices = self.mdp.states().map(|state| {
-            let (backup, choice) = Bounds::backup(&operator, state, &exact);
+            let (backup, choice) = operator.backup(state, &exact);
             let rise = backup.minus(exact[state.index()]);
             (lower, upper) = (lesser(lower, rise.lower), greater(upper, rise.upper));
             choice
