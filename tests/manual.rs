@@ -15,7 +15,8 @@ fn replay(page: &str) -> usize {
         assert_eq!(run.stdout.trim_end(), shown.trim_end(), "{page}: {command}");
         let mut results = shown.lines().filter(|line| !line.starts_with("  note:"));
         let fails = results.any(|line| ["FAIL", "undecided", "false"].iter().any(|word| line.contains(word)));
-        run.exits(i32::from(fails));
+        let is_bad_input = shown.lines().any(|line| line.starts_with("error:"));
+        run.exits(if is_bad_input { 2 } else { i32::from(fails) });
     };
     steps.map(check).count()
 }
@@ -29,7 +30,7 @@ fn the_readme_is_true() {
 #[cfg(unix)]
 #[test]
 fn the_tutorial_and_the_other_pages_are_true() {
-    for page in ["tutorial", "ci", "trust", "probing", "questions"] {
+    for page in ["tutorial", "ci", "trust", "probing", "questions", "traces", "models", "commands"] {
         assert!(replay(&format!("docs/{page}.md")) >= 2);
     }
 }
