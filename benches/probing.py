@@ -19,10 +19,10 @@ from aalpy.utils import load_automaton_from_file
 
 import mdpcheck
 from common import header, row, symbols
+from systems import REACHABILITY
 
 #: So that one exact answer cannot carry a geometric mean.
 FLOOR = 0.001
-REACHABILITY = re.compile(r'Pmax=\? \[ (?:F|!"\w+" U)(?:<=\d+)? "\w+"(?: & "\w+")* \]')
 
 
 class Counted(SUL):  # type: ignore[misc]
