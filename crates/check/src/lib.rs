@@ -17,7 +17,7 @@ use mdpcheck_model::{Mdp, StateSet, complement};
 use mdpcheck_text::{Message, Setting, message};
 
 pub use bounds::Bounds;
-pub use objective::{Curve, Objective, Settings, Witness};
+pub use objective::{Curve, LoggedRun, Objective, Settings, Witness};
 pub use optimal::{Node, OptimalScheduler, Unrolled};
 pub use property::{Answer, Checker, Enclosed, Subject, evaluate_rewards};
 pub use table::{Rule, RuleId, SchedulerTable};

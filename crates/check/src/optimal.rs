@@ -156,6 +156,11 @@ impl OptimalScheduler {
         layer.open[index]
     }
 
+    /// Whether the step to `next` earns its reward. One that breaks a reward bound does not.
+    pub fn pays(&self, next: Node) -> bool {
+        !self.judge.as_deref().is_some_and(Objective::has_reward_bound) || self.is_open(next)
+    }
+
     /// The optimal value from `node` on; NaN where rewards of both signs leave it undefined.
     pub fn value(&self, node: Node) -> f64 {
         let (layer, index) = self.place(node);

@@ -8,7 +8,7 @@ mod rows;
 mod visits;
 
 pub use advice::{Reason, Suggestion, suggest};
-pub use confidence::{Confidence, Demand, confidence_interval, require_counts};
+pub use confidence::{Confidence, Demand, confidence_interval, counted_value, require_counts};
 pub use fit::{Fit, Surprise, SurpriseKind, fit};
 pub use rows::{Coverage, InputCount, coverage, input_counts};
 pub use visits::{scheduler_visits, state_visits};

@@ -8,7 +8,7 @@ use mdpcheck_syntax::{Direction, Error, Result};
 use rustc_hash::FxHashMap;
 
 use super::unfolding::{Memory, Unfolding, too_many_nodes};
-use super::{Detail, Objective, Reach, Request, Solved, Table, stopping};
+use super::{Detail, Objective, Reach, Request, Solved, Table, long_run, stopping};
 use crate::graph::{Choices, Graph};
 use crate::{Bounds, OptimalScheduler, Settings, too_large};
 
@@ -18,6 +18,8 @@ pub(crate) struct Conditional<S> {
     pub target: S,
     pub condition: S,
     pub negated: bool,
+    /// If it is given, the value is no ratio but a mean, in which a run that misses the condition counts as this.
+    pub missed: Option<f64>,
 }
 
 /// What a run has reached.
@@ -49,7 +51,43 @@ impl Conditional<StateSet> {
         }
     }
 
+    /// The product in which runs begin at these states, with what they have seen before.
+    fn unfold(
+        &self,
+        mdp: &Mdp,
+        starts: impl Iterator<Item = (StateId, Seen)>,
+        settings: &Settings,
+    ) -> Result<Unfolding<Seen>> {
+        let starts = starts.map(|(state, seen)| (state, self.enter(seen, state)));
+        let update =
+            |(_, seen), choice: ChoiceId, branch: usize| self.enter(seen, mdp.targets(choice)[branch]);
+        Unfolding::explore(mdp, starts, update, usize::MAX, settings)?
+            .ok_or_else(|| too_many_nodes("the condition", settings))
+    }
+
+    /// What a run has seen settles in the end, so the mean over runs is a long-run average.
+    fn mean(&self, missed: f64, objective: &Objective, mdp: &Mdp, request: &Request) -> Result<Solved> {
+        let starts = request.roots.iter().map(|&root| (root, Seen::Neither));
+        let product = self.unfold(mdp, starts, request.settings)?;
+        let worth = |node: StateId, _| match product.nodes[node].1 {
+            Seen::Both => f64::from(!self.negated),
+            Seen::Condition => f64::from(self.negated),
+            _ => missed,
+        };
+        let in_product = Request { roots: &product.roots, ..*request };
+        let table = long_run::average(&Graph::new(&product.mdp), &worth, objective.direction, &in_product)?;
+        let (values, layer) =
+            (table.at(&product.roots), table.layer(&product.select(|_, seen| !seen.is_decided())));
+        let optimal = layer.map(|layer| {
+            OptimalScheduler::tracking(product.tracker(request.roots, Default::default()), layer, None)
+        });
+        Ok(Solved { values, optimal, meets_unexplored: false, caveat: None })
+    }
+
     pub(super) fn solve(&self, objective: &Objective, graph: &Graph, request: &Request) -> Result<Solved> {
+        if let Some(missed) = self.missed {
+            return self.mean(missed, objective, graph.mdp, request);
+        }
         let (mdp, wants_scheduler) = (graph.mdp, request.detail == Detail::Scheduler);
         let elsewhere = complement(&self.condition);
         let possible = graph.can_reach(&self.condition, &elsewhere, |_| true, &mut Choices::unwanted());
@@ -64,12 +102,9 @@ impl Conditional<StateSet> {
         let mut avoiding = Choices::new(mdp, wants_scheduler);
         let avoidable = graph.can_avoid(&self.condition, &elsewhere, |_, _| true, &mut avoiding);
         let withdrawals: Vec<StateId> = avoidable.ones().filter(|_| wants_scheduler).collect();
-        let starts = request.roots.iter().map(|&root| (root, self.enter(Seen::Neither, root)));
+        let starts = request.roots.iter().map(|&root| (root, Seen::Neither));
         let starts = starts.chain(withdrawals.iter().map(|&state| (state, Seen::Withdrawn)));
-        let update =
-            |(_, seen), choice: ChoiceId, branch: usize| self.enter(seen, mdp.targets(choice)[branch]);
-        let product = Unfolding::explore(mdp, starts, update, usize::MAX, request.settings)?
-            .ok_or_else(|| too_many_nodes("the condition", request.settings))?;
+        let product = self.unfold(mdp, starts, request.settings)?;
 
         let settings = &Settings { precision: request.settings.precision / 4.0, ..*request.settings };
         let detail = if wants_scheduler { Detail::Scheduler } else { Detail::Values };

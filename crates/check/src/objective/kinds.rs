@@ -1,12 +1,10 @@
 //! What confidence intervals and advice need to know of the kind of an objective.
 
-use mdpcheck_ltl::{Formula, Formulas, Steps};
-use mdpcheck_model::{StateId, StateSet, complement};
+use mdpcheck_model::{IdRange, Rewards, StateId, StateSet, bit_set, complement};
 use mdpcheck_syntax::{Error, Result};
-use mdpcheck_text::{Message, Setting, message};
+use mdpcheck_text::{Message, message};
 
-use super::{Caveat, Goal, Objective, Request, varies};
-use crate::graph::Graph;
+use super::{Discount, Goal, Objective};
 
 impl Objective {
     /// Whether it has a bound on a reward.
@@ -46,24 +44,6 @@ impl Objective {
         }
     }
 
-    /// Refuses a confidence interval where there is no sound method for one.
-    pub(crate) fn require_interval(&self, graph: &Graph, is_chain: bool, request: &Request) -> Result<()> {
-        let what = match &self.goal {
-            Goal::Budget(budget) if budget.limits.iter().any(|limit| varies(&limit.costs)) => {
-                "a bound on a reward that varies in the log, since each transition counts at its mean".into()
-            }
-            Goal::Budget(_) if !self.is_probability() => self.kind().into(),
-            Goal::Budget(_) if matches!(self.solve(graph, request)?.caveat, Some(Caveat::Rounded)) => {
-                "a bound on rewards that have to be rounded".into()
-            }
-            Goal::Share { .. } | Goal::Average | Goal::Conditional(_) if !is_chain => {
-                format!("{} on an MDP, only on a Markov chain", self.kind())
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::input(message!("{} is not supported for {}", Setting::new("confidence"), what)))
-    }
-
     /// The weight of what follows a step from `state`, if it is a discounted reward.
     pub fn discount(&self, state: StateId) -> Option<f64> {
         if let Goal::Discounted(discount) = &self.goal { Some(discount.after(state)) } else { None }
@@ -75,21 +55,34 @@ impl Objective {
         Some(if *negated { complement(states) } else { states.clone() })
     }
 
-    /// If it is a conditional probability: the probabilities of the condition with its event, and without.
-    pub fn parts_of_condition(&self) -> Option<[Self; 2]> {
-        let Goal::Conditional(conditional) = &self.goal else { return None };
-        Some([false, true].map(|without| {
-            let mut formulas = Formulas::default();
-            let [mut event, condition] = [0, 1].map(|index| {
-                let atom = formulas.atom(index);
-                formulas.until(Formula::TRUE, atom, Steps::default())
-            });
-            if without != conditional.negated {
-                event = formulas.not(event);
+    /// Whether it is a conditional probability.
+    pub fn is_conditional(&self) -> bool {
+        matches!(self.goal, Goal::Conditional(_))
+    }
+
+    /// For a conditional probability, the mean in which a run that misses the condition counts as `worth`. For each
+    /// scheduler, that mean lies between `worth` and the scheduler's conditional probability.
+    pub fn with_misses_worth(&self, worth: f64) -> Self {
+        let mut mean = self.clone();
+        if let Goal::Conditional(conditional) = &mut mean.goal {
+            conditional.missed = Some(worth);
+        }
+        mean
+    }
+
+    /// For a long-run average, the same rewards with a discount of `factor`. Near 1, a choice is optimal for that
+    /// only if it keeps the best average and loses least on the way to it (Blackwell, "Discrete dynamic
+    /// programming", 1962).
+    pub fn discounted_instead(&self, factor: f64) -> Self {
+        let states = IdRange::first(self.unexplored.len());
+        let rewards = match self.counted_states() {
+            Some(counted) => {
+                let states = states.map(|state| f64::from(counted[state])).collect();
+                Some(Rewards { states, ..Rewards::default() }.into())
             }
-            let formula = formulas.and(vec![event, condition]);
-            let atoms = vec![conditional.target.clone(), conditional.condition.clone()];
-            Self { goal: Goal::Ltl { formulas, formula, atoms }, ..self.clone() }
-        }))
+            None => self.rewards.clone(),
+        };
+        let timed = bit_set(self.unexplored.len(), |_| true);
+        Self { goal: Goal::Discounted(Discount { factor, timed, steps: None }), rewards, ..self.clone() }
     }
 }

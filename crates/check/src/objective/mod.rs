@@ -30,6 +30,7 @@ use crate::graph::{Choices, Graph};
 use crate::optimal::Layer;
 use crate::solver::Value;
 use crate::{Bounds, OptimalScheduler};
+pub use budget::LoggedRun;
 pub(crate) use budget::{Budget, Limit, earned, varies};
 pub(crate) use conditional::Conditional;
 pub(crate) use discount::Discount;
@@ -154,8 +155,13 @@ impl<S> Goal<S> {
             Self::Budget(Budget { ref left, ref right, ref limits, negated }) => {
                 Goal::Budget(Budget { left: map(left)?, right: map(right)?, limits: limits.clone(), negated })
             }
-            Self::Conditional(Conditional { ref target, ref condition, negated }) => {
-                Goal::Conditional(Conditional { target: map(target)?, condition: map(condition)?, negated })
+            Self::Conditional(Conditional { ref target, ref condition, negated, missed }) => {
+                Goal::Conditional(Conditional {
+                    target: map(target)?,
+                    condition: map(condition)?,
+                    negated,
+                    missed,
+                })
             }
         })
     }

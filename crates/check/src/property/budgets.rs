@@ -25,7 +25,7 @@ impl Planner<'_> {
                     let cause = format!("a bound must be finite and not negative, but is {amount}");
                     return Err(Error::at(&bound.steps.span, cause));
                 }
-                Ok(Limit { costs: costs.clone(), amount, is_upper, strict: bound.strict })
+                Ok(Limit { costs: costs.clone(), amount, is_upper, strict: bound.strict, is_fixed: false })
             };
             let least = from.as_ref().map(|bound| side(bound, false)).transpose()?;
             let most = to.as_ref().map(|bound| side(bound, true)).transpose()?;
@@ -91,6 +91,7 @@ pub(super) fn conditional([event, condition]: &[Expr; 2], scope: &Scope) -> Resu
         target: reached(event)?,
         condition: reached(condition)?,
         negated: false,
+        missed: None,
     }))
 }
 

@@ -282,11 +282,7 @@ impl<'a> Evaluator<'a> {
         let mut results = FxHashMap::default();
         for (index, measure) in measures {
             let each = measure.directions.iter().map(|&direction| {
-                let objective = self.objective(measure, direction)?;
-                let roots = &self.checker.model().initial()[..1];
-                let request = Request { roots, detail: Detail::Values, settings: &self.settings };
-                objective.require_interval(&self.checker.graph, self.checker.is_chain(), &request)?;
-                let range = enclose(&objective, count)?;
+                let range = enclose(&self.objective(measure, direction)?, count)?;
                 Ok(measure
                     .threshold
                     .map_or(range, |(op, bound)| Ties::Undecided.compare(op, range, Bounds::exactly(bound))))

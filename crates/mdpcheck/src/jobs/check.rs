@@ -8,8 +8,8 @@ use mdpcheck_model::ModelKind;
 use mdpcheck_report::{Answer, Checked, Fault, Interval, StateValue, Value, record};
 use mdpcheck_syntax::Property;
 use mdpcheck_text::{Message, Setting, message};
-use mdpcheck_traces::Ending;
-use mdpcheck_trust::{Demand, confidence_interval, require_counts};
+use mdpcheck_traces::{Ending, Traces};
+use mdpcheck_trust::{Demand, confidence_interval, counted_value, require_counts};
 
 use super::witness;
 use crate::error::Result;
@@ -73,7 +73,7 @@ impl Query {
                 prepared.model = Cow::Owned(scheduler.table().induced_chain(&prepared.model)?);
                 checked.model = size(&prepared.model);
             }
-            checked.results = results(&prepared.checker(context)?, self, context)?;
+            checked.results = results(&prepared.checker(context)?, model.log(), self, context)?;
             if let Some(learned) = model.learned().filter(|_| model.about.log.is_some()).cloned() {
                 (checked.data, checked.learning) = (Some(learned.data), Some(learned.learning));
                 checked.coverage = Some(learned.coverage);
@@ -100,10 +100,11 @@ pub(crate) fn warn_about_ends(model: &Model, context: &Context) {
     }
 }
 
-fn results(checker: &Checker, query: &Query, context: &Context) -> Result<Vec<Answer>> {
+fn results(checker: &Checker, log: Option<&Traces>, query: &Query, context: &Context) -> Result<Vec<Answer>> {
     require_counts_for(query, checker)?;
-    let work =
-        |property: &Property| answer(checker, property, query.options.confidence, query.options.every_state);
+    let work = |property: &Property| {
+        answer(checker, log, property, query.options.confidence, query.options.every_state)
+    };
     query.each(checker.model().mdp().state_count(), context, work, missing)
 }
 
@@ -153,13 +154,14 @@ fn value(enclosed: Enclosed) -> Value {
 
 pub(crate) fn answer(
     checker: &Checker,
+    log: Option<&Traces>,
     property: &Property,
     level: Option<f64>,
     every_state: bool,
 ) -> Result<Answer> {
     if let Some(mut answer) = witness::curve(checker, property)? {
         return level
-            .map_or(Ok(()), |level| add_confidence(&mut answer, checker, property, level))
+            .map_or(Ok(()), |level| add_confidence(&mut answer, checker, log, property, level))
             .map(|()| answer);
     }
     let found = checker.check(property)?;
@@ -188,17 +190,23 @@ pub(crate) fn answer(
         path: witness::path(checker, property)?,
     });
     if let Some(level) = level {
-        add_confidence(&mut answer, checker, property, level)?;
+        add_confidence(&mut answer, checker, log, property, level)?;
     }
     Ok(answer)
 }
 
 /// Several operators in one property share the risk equally (Bonferroni).
-fn add_confidence(answer: &mut Answer, checker: &Checker, property: &Property, level: f64) -> Result<()> {
+fn add_confidence(
+    answer: &mut Answer,
+    checker: &Checker,
+    log: Option<&Traces>,
+    property: &Property,
+    level: f64,
+) -> Result<()> {
     let (intervals, is_about_the_unseen) = (RefCell::new(Vec::new()), checker.is_about_the_unseen(property)?);
     let range = checker.enclose(property, &|objective, count| {
         let demand = Demand { risk: (1.0 - level) / count as f64, is_about_the_unseen };
-        let interval = confidence_interval(objective, checker.model(), demand, checker.settings())?;
+        let interval = confidence_interval(objective, checker.model(), log, demand, checker.settings())?;
         intervals.borrow_mut().push(interval.clone());
         Ok(interval.bounds)
     })?;
@@ -208,8 +216,9 @@ fn add_confidence(answer: &mut Answer, checker: &Checker, property: &Property, l
     }
     let sole_operator = if let [only] = &intervals[..] { Some(only.bounds) } else { None };
     let is_verdict = answer.bounds.is_none();
-    if is_verdict && !range.is_exact() {
-        answer.value = Value::Undecided;
+    if is_verdict {
+        // An interval that counts runs need not hold the model's value, and then it has the last word.
+        answer.value = if range.is_exact() { Value::Boolean(range.lower == 1.0) } else { Value::Undecided };
     }
     let interval = if is_verdict { sole_operator } else { Some(range) };
     answer.confidence =
@@ -220,7 +229,7 @@ fn add_confidence(answer: &mut Answer, checker: &Checker, property: &Property, l
 /// Asks the same questions of the runs themselves, if `model` is a chain that kept complete ones.
 fn add_counts(answers: &mut [Answer], model: &Model, query: &Query, context: &Context) -> Result<()> {
     let has_ends = model.inner().kind() == ModelKind::Chain && model.inner().ended().is_some();
-    let Some(traces) = model.about.log.as_ref().filter(|_| has_ends).map(|log| &log.0.traces) else {
+    let Some(traces) = model.log().filter(|_| has_ends) else {
         return Ok(());
     };
     if (0..traces.len()).any(|index| traces.ending(index) == Ending::Cut) {
@@ -241,12 +250,15 @@ fn add_counts(answers: &mut [Answer], model: &Model, query: &Query, context: &Co
         let operators = property.formula.descendants().filter(|expr| expr.is_query());
         let objective =
             (operators.count() == 1).then(|| checker.objective(property).ok().flatten()).flatten();
-        // The tree knows only mean rewards, which do not tell how many runs kept within a bound.
-        let objective = objective.filter(|objective| !objective.has_reward_bound());
         if let Some(objective) = objective.filter(|objective| has_log_rewards || objective.is_probability()) {
-            let (_, values) =
-                objective.optimise(checker.model().mdp(), checker.model().initial(), checker.settings())?;
-            answer.counted = Some(values[0].value());
+            let tree = checker.model();
+            answer.counted = match objective.has_reward_bound() {
+                // The tree knows only mean rewards, which do not tell how many runs kept within a bound.
+                true => counted_value(&objective, tree, traces),
+                false => {
+                    Some(objective.optimise(tree.mdp(), tree.initial(), checker.settings())?.1[0].value())
+                }
+            };
         }
     }
     Ok(())

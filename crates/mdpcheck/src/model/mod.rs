@@ -103,6 +103,11 @@ impl Model {
         Self { core: Arc::new(Core { model, inputs: OnceLock::new() }), about: Arc::new(about) }
     }
 
+    /// The traces that it was learned from, if it keeps them.
+    pub(crate) fn log(&self) -> Option<&mdpcheck_traces::Traces> {
+        self.about.log.as_ref().map(|log| &log.0.traces)
+    }
+
     /// `model`, with all that is known about this one.
     pub(crate) fn with(&self, model: mdpcheck_model::Model) -> Self {
         Self::new(model, About::clone(&self.about))

@@ -23,6 +23,28 @@ pub(super) struct Plan<'a> {
     pub mdp: &'a Mdp,
     pub start: Node,
     pub changes: Option<&'a FxHashMap<Node, Change>>,
+    /// What follows an outcome that was never seen, unless the run is then simply worth the extreme.
+    pub surprise: Option<Surprise>,
+}
+
+impl<'a> Plan<'a> {
+    /// `optimal` as it is, which was made for the MDP of `evidence`.
+    pub fn new(optimal: &'a OptimalScheduler, evidence: &'a Evidence) -> Self {
+        Self {
+            optimal,
+            mdp: &evidence.mdp,
+            start: optimal.start(evidence.initial),
+            changes: None,
+            surprise: None,
+        }
+    }
+}
+
+/// A step that earns `reward` and leads to a known node.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Surprise {
+    pub reward: f64,
+    pub node: Node,
 }
 
 /// Another choice than the optimal one.
@@ -33,7 +55,8 @@ pub(super) struct Change {
     pub is_last: bool,
 }
 
-/// The nodes at which the objective is still open. Each edge is a transition of the node's choice.
+/// The nodes at which the objective is still open. Each edge is a transition of the node's choice, or last of all
+/// the plan's surprise.
 pub(super) struct Chain<'a> {
     evidence: &'a Evidence<'a>,
     flow: Flow,
@@ -42,6 +65,8 @@ pub(super) struct Chain<'a> {
     rows: Vec<ChoiceId>,
     /// For each node, the weight of what follows its step.
     discounts: Vec<f64>,
+    /// What each edge earns.
+    earned: Vec<f64>,
     /// For each edge that leaves the chain, the value there; none at an unexplored state.
     exits: Vec<Option<f64>>,
     /// The value if the chain has no node.
@@ -64,7 +89,7 @@ impl<'a> Chain<'a> {
         let decided = stop(evidence.initial, plan.start);
         let mut nodes = Vec::from_iter(decided.is_none().then_some((evidence.initial, plan.start)));
         let mut numbers: FxHashMap<_, u32> = nodes.iter().map(|&key| (key, 0)).collect();
-        let (mut starts, mut targets, mut exits) = (vec![0], Vec::new(), Vec::new());
+        let (mut starts, mut targets, mut exits, mut earned) = (vec![0], Vec::new(), Vec::new(), Vec::new());
         let (mut row_of, mut rows, mut row_numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
         while let Some(&(state, node)) = nodes.get(row_of.len()) {
             let change = plan.changes.and_then(|changes| changes.get(&node));
@@ -74,8 +99,14 @@ impl<'a> Chain<'a> {
                 rows.push(row);
                 rows.len() - 1
             }));
-            for (branch, &target) in mdp.targets(choice).iter().enumerate() {
-                let next = optimal.next(plan.mdp, node, planned, branch);
+            let rewards = &evidence.rewards[mdp.transitions(evidence.rows[choice])];
+            let seen =
+                mdp.targets(choice).iter().zip(rewards).enumerate().map(|(branch, (&target, &reward))| {
+                    (target, optimal.next(plan.mdp, node, planned, branch), reward)
+                });
+            let surprise = plan.surprise.map(|Surprise { reward, node }| (node.state, node, reward));
+            for (target, next, reward) in seen.chain(surprise) {
+                earned.push(if optimal.pays(next) { evidence.weight() * reward } else { 0.0 });
                 let last = change.filter(|change| change.is_last).map(|_| Some(optimal.value(next)));
                 let exit = stop(target, next).or(last);
                 exits.push(exit.flatten());
@@ -105,6 +136,7 @@ impl<'a> Chain<'a> {
             flow,
             row_of,
             rows,
+            earned,
             exits,
             decided: decided.flatten(),
             is_endless: !opened.is_empty(),
@@ -112,8 +144,9 @@ impl<'a> Chain<'a> {
         })
     }
 
+    /// For each row, the probabilities of its transitions and, last, of an outcome that it never showed.
     fn estimates(&self) -> Vec<Vec<f64>> {
-        self.rows.iter().map(|&row| self.evidence.mdp.probabilities(row).to_vec()).collect()
+        self.rows.iter().map(|&row| [self.evidence.mdp.probabilities(row), &[0.0]].concat()).collect()
     }
 
     /// The value with the estimated probabilities, if an unexplored state is worth `unexplored`.
@@ -157,8 +190,10 @@ impl<'a> Chain<'a> {
     }
 
     fn probabilities(&self, rows: &[Vec<f64>]) -> Vec<f64> {
-        let each = self.row_of.iter().zip(&self.discounts);
-        each.flat_map(|(&row, discount)| rows[row].iter().map(move |p| p * discount)).collect()
+        let of_node = |(node, &row): (usize, &usize)| {
+            rows[row][..self.flow.edges(node).len()].iter().map(move |p| p * self.discounts[node])
+        };
+        self.row_of.iter().enumerate().flat_map(of_node).collect()
     }
 
     fn visits(&self, rows: &[Vec<f64>]) -> Result<Vec<f64>> {
@@ -168,20 +203,22 @@ impl<'a> Chain<'a> {
         )
     }
 
-    /// What each edge of `node` earns, and the value of its target if that is given or lies outside.
+    /// What each outcome of `node` earns, with the value of its target if that is given or lies outside. The
+    /// unseen outcome follows the others, and is the last that a caller takes.
     fn outcomes(&self, node: usize, values: Option<&[f64]>, side: Side) -> impl Iterator<Item = f64> {
-        let rewards = &self.evidence.rewards[self.evidence.mdp.transitions(self.rows[self.row_of[node]])];
-        self.flow.edges(node).zip(rewards).map(move |(edge, reward)| match self.flow.target(edge) {
-            Some(target) => reward + values.map_or(0.0, |values| self.discounts[node] * values[target]),
-            None => self.exits[edge].map_or(side.extreme, |value| reward + self.discounts[node] * value),
-        })
+        let edges = self.flow.edges(node).map(move |edge| match self.flow.target(edge) {
+            Some(target) => {
+                self.earned[edge] + values.map_or(0.0, |values| self.discounts[node] * values[target])
+            }
+            None => self.exits[edge]
+                .map_or(side.extreme, |value| self.earned[edge] + self.discounts[node] * value),
+        });
+        edges.chain([side.extreme])
     }
 
     fn values(&self, rows: &[Vec<f64>], side: Side) -> Result<Vec<f64>> {
         let earned = self.row_of.iter().enumerate().map(|(node, &row)| {
-            let unseen = Some(1.0 - rows[row].iter().sum::<f64>()).filter(|&unseen| unseen > 1e-12);
-            let seen: f64 = self.outcomes(node, None, side).zip(&rows[row]).map(|(value, p)| p * value).sum();
-            seen + unseen.map_or(0.0, |unseen| unseen * side.extreme)
+            self.outcomes(node, None, side).zip(&rows[row]).map(|(value, p)| p * value).sum()
         });
         self.flow.values(&self.probabilities(rows), earned.collect())
     }
@@ -197,11 +234,10 @@ impl<'a> Chain<'a> {
         let mut rows: Vec<Row> = rows.collect();
         for (node, &row) in self.row_of.iter().enumerate() {
             let (Row { cells, unseen, .. }, weight) = (&mut rows[row], side.sign * visits[node]);
-            cells
-                .iter_mut()
+            let slopes = cells.iter_mut().map(|cell| &mut cell.1).chain(unseen);
+            slopes
                 .zip(self.outcomes(node, Some(values), side))
-                .for_each(|(cell, value)| cell.1 += weight * value);
-            unseen.iter_mut().for_each(|slope| *slope += weight * side.extreme);
+                .for_each(|(slope, value)| *slope += weight * value);
         }
         rows
     }
@@ -211,7 +247,10 @@ impl<'a> Chain<'a> {
     fn error_of_rewards(&self, visits: &[f64], side: Side) -> (f64, f64) {
         let Some(samples) = &self.evidence.samples else { return (0.0, 0.0) };
         let mut weights = vec![0.0; self.rows.len()];
-        self.row_of.iter().zip(visits).for_each(|(&row, visits)| weights[row] += visits);
+        self.row_of
+            .iter()
+            .zip(visits)
+            .for_each(|(&row, visits)| weights[row] += visits * self.evidence.weight());
         let (mdp, mut variance, mut skew) = (&self.evidence.mdp, 0.0, 0.0);
         for (&row, weight) in self.rows.iter().zip(weights) {
             let cells: Vec<_> = samples[mdp.transitions(row)].iter().zip(mdp.probabilities(row)).collect();

@@ -13,6 +13,9 @@ use crate::rows::{originals, taken};
 /// A row of a finer model starts from this many observations of the row that it is a copy of. That gives it
 /// all of that row's outcomes, however seldom it was tried itself.
 const BORROWED: f64 = 8.0;
+/// A long-run average is read off a discounted sum, which needs no special care for periods or several classes.
+/// This is one over its horizon, which is far more steps than a log has.
+const STOP: f64 = 1e-9;
 
 /// An MDP with the number of observations behind its probabilities, and what an objective earns in it.
 pub(super) struct Evidence<'a> {
@@ -40,10 +43,12 @@ impl<'a> Evidence<'a> {
         let rewards = objective.step_rewards().unwrap_or(&none);
         let earnings = rewards.earnings.as_ref();
         let steps = mdp.states().flat_map(|state| mdp.choices(state).map(move |choice| (state, choice)));
+        let counted = &objective.counted_states();
         let each = steps.flat_map(|(state, choice)| {
-            mdp.transitions(choice).map(move |transition| match earnings {
-                Some(earnings) => rewards.state(state) + earnings.samples[transition].mean,
-                None => rewards.step(state, choice),
+            mdp.transitions(choice).map(move |transition| match (counted, earnings) {
+                (Some(counted), _) => f64::from(counted[state]),
+                (_, Some(earnings)) => rewards.state(state) + earnings.samples[transition].mean,
+                _ => rewards.step(state, choice),
             })
         });
         Self {
@@ -65,12 +70,21 @@ impl<'a> Evidence<'a> {
 
     /// The weight of what follows a step from `state`.
     pub fn discount(&self, state: StateId) -> f64 {
-        self.asked.discount(self.origins[state]).unwrap_or(1.0)
+        self.asked.discount(self.origins[state]).unwrap_or(if self.asked.is_long_run() {
+            1.0 - STOP
+        } else {
+            1.0
+        })
+    }
+
+    /// The weight of one step's reward.
+    pub fn weight(&self) -> f64 {
+        if self.asked.is_long_run() { STOP } else { 1.0 }
     }
 
     /// Whether later steps count less, so that no loop is endless.
     pub fn is_discounted(&self) -> bool {
-        self.asked.discount(self.origins[self.initial]).is_some()
+        self.asked.is_long_run() || self.asked.discount(self.origins[self.initial]).is_some()
     }
 
     /// The same for a finer model. Its transitions earn what those that they copy do.

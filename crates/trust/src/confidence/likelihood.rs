@@ -28,7 +28,7 @@ pub(super) struct Row {
     pub unseen: Option<f64>,
 }
 
-/// For each of `rows`, the probabilities of its cells. What they miss of 1 goes to the unseen outcome.
+/// For each of `rows`, the probabilities of its cells and, last, of the unseen outcome.
 pub(super) fn tilt(rows: &[Row], budget: f64) -> Vec<Vec<f64>> {
     let influence = |row: &Row| {
         let mean: f64 = row.cells.iter().map(|(p, slope)| p * slope).sum();
@@ -51,11 +51,15 @@ pub(super) fn tilt(rows: &[Row], budget: f64) -> Vec<Vec<f64>> {
         }
         strength = libm::exp(low) / spread;
     }
-    counted
-        .iter()
-        .zip(rows)
-        .map(|(counted, row)| counted.tilted(strength).take(row.cells.len()).collect())
-        .collect()
+    let complete = |(counted, row): (&Counted, &Row)| {
+        let mut shares: Vec<f64> = counted.tilted(strength).take(row.cells.len()).collect();
+        // In a long-run average, even the rounding in a row's sum would count as a way out.
+        let rest = row.unseen.map(|_| 1.0 - shares.iter().sum::<f64>()).filter(|&rest| rest > 1e-12);
+        shares.push(rest.unwrap_or(0.0));
+        let total: f64 = shares.iter().sum();
+        shares.iter().map(|share| share / total).collect()
+    };
+    counted.iter().zip(rows).map(complete).collect()
 }
 
 /// A row as counts.
@@ -100,6 +104,17 @@ pub(super) fn greatest_share(hits: f64, tries: f64, budget: f64) -> f64 {
     let misses = 1.0 - hits / tries;
     let cells = [(misses, 0.0), (1.0 - misses, 1.0)].into_iter().filter(|cell| cell.0 > 0.0).collect();
     if misses == 0.0 { 1.0 } else { 1.0 - tilt(&[Row { tries, cells, unseen: Some(1.0) }], budget)[0][0] }
+}
+
+/// The greatest mean that a sample of `numbers` allows, if a number that never came can be as great as `unseen`.
+pub(super) fn greatest_mean(numbers: impl Iterator<Item = f64>, unseen: f64, budget: f64) -> f64 {
+    let mut numbers: Vec<f64> = numbers.collect();
+    numbers.sort_unstable_by(f64::total_cmp);
+    let tries = numbers.len() as f64;
+    let cells = numbers.chunk_by(|a, b| a == b).map(|equal| (equal.len() as f64 / tries, equal[0])).collect();
+    let rows = [Row { tries, cells, unseen: Some(unseen) }];
+    let worth = rows[0].cells.iter().map(|cell| cell.1).chain([unseen]);
+    tilt(&rows, budget)[0].iter().zip(worth).map(|(share, number)| share * number).sum()
 }
 
 #[cfg(test)]

@@ -34,13 +34,7 @@ pub(super) fn cross_validated(
         let (training, test) = deal.split(evidence, fold)?;
         let (optimal, _) =
             training.objective(objective).optimise(&training.mdp, &[evidence.initial], settings)?;
-        let plan = Plan {
-            optimal: &optimal,
-            mdp: &training.mdp,
-            start: optimal.start(evidence.initial),
-            changes: None,
-        };
-        Chain::new(&test, plan, settings)?.value(unexplored)
+        Chain::new(&test, Plan::new(&optimal, &training), settings)?.value(unexplored)
     };
     let scores: Vec<Result<f64>> = folds.par_iter().map(score).collect();
     Ok(scores.into_iter().sum::<Result<f64>>()? / folds.len() as f64)

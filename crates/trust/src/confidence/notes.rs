@@ -20,6 +20,15 @@ pub(super) const ONE_PASS: &str = "a run can circle for ever, and the interval a
 pub(super) const KNOWN_STATES: &str = "the interval of a long-run average assumes that the traces show every \
     state of the system; no data could rule out a rare one that is never left";
 
+pub(super) const COUNTED: &str = "the interval counts the logged runs with their own amounts, so believe it \
+    rather than the value";
+
+pub(super) const ANY_SHAPE: &str = "the interval knows only the mean, spread and range of each transition's \
+    amounts, so it is wide; on a chain, checking the log itself counts its runs instead";
+
+pub(super) const AVOIDABLE: &str = "no data can bound this on both sides: a scheduler can avoid the condition, and \
+    the rarest exception would then decide its value";
+
 /// Names the inputs that were never tried where a better outcome is still possible, if there are any.
 pub(super) fn untried(
     model: &Model,

@@ -158,9 +158,10 @@ impl<'a> Situations<'a> {
         let outcomes = edges.zip(mdp.transitions(choice)).zip(mdp.probabilities(choice)).map(
             |((edge, transition), &p)| {
                 let later = self.flow.target(edge).map_or(0.0, |target| discount * values[target]);
+                let pays = self.flow.target(edge).is_none_or(|target| self.optimal.pays(self.nodes[target]));
                 (
                     p,
-                    side.sign * rewards[transition] + later,
+                    if pays { side.sign * rewards[transition] + later } else { later },
                     samples.as_ref().map_or(0.0, |samples| samples[transition].deviation),
                 )
             },

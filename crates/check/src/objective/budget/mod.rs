@@ -5,6 +5,8 @@
 //! values enclose the exact one, and the grid is refined until they meet or the product is large.
 
 mod chain;
+mod fixed;
+mod logged;
 mod units;
 
 use std::sync::Arc;
@@ -16,6 +18,7 @@ use super::unfolding::{Memory, Unfolding, too_many_nodes};
 use super::{Caveat, Detail, Objective, Reach, Request, Solved, reward};
 use crate::graph::Graph;
 use crate::{Bounds, OptimalScheduler, Settings};
+pub use logged::LoggedRun;
 use units::{Counter, FINEST, Meter};
 
 /// The units for a limit on the first grid, and how much finer each next one is.
@@ -43,6 +46,8 @@ pub(crate) struct Limit {
     pub is_upper: bool,
     /// Whether the amount itself is left out.
     pub strict: bool,
+    /// Whether the costs are known to have a common unit that is coarse enough, so that no grid is tried.
+    pub is_fixed: bool,
 }
 
 impl Limit {
@@ -94,7 +99,7 @@ impl Budget<StateSet> {
     pub(super) fn solve(&self, objective: &Objective, graph: &Graph, request: &Request) -> Result<Solved> {
         let meters: Vec<Meter> = self.limits.iter().map(|limit| Meter::new(limit, graph.mdp)).collect();
         let is_exact = |units| meters.iter().all(|meter| meter.is_exact(units));
-        let is_learned = self.limits.iter().any(|limit| limit.costs.earnings.is_some());
+        let is_learned = self.limits.iter().any(|limit| limit.costs.earnings.is_some() && !limit.is_fixed);
         let mut units = if !is_learned && is_exact(ALWAYS_EXACT) { ALWAYS_EXACT } else { COARSEST };
         if objective.can_be_negative() && !is_exact(units) {
             return Err(Error::input("negative rewards can be summed only within a bound on whole costs"));
