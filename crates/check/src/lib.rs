@@ -17,9 +17,9 @@ use mdpcheck_model::{Mdp, StateSet, complement};
 use mdpcheck_text::{Message, Setting, message};
 
 pub use bounds::Bounds;
-pub use objective::{Curve, LoggedRun, Objective, Settings, Witness};
+pub use objective::{Constrained, Curve, Deadline, LoggedRun, Objective, Settings, Witness};
 pub use optimal::{Node, OptimalScheduler, Unrolled};
-pub use property::{Answer, Checker, Enclosed, Subject, evaluate_rewards};
+pub use property::{Answer, Asked, Checker, Enclosed, Subject, evaluate_rewards};
 pub use table::{Rule, RuleId, SchedulerTable};
 
 /// The states of `mdp` that have a path to `target`.

@@ -54,6 +54,8 @@ pub struct OptimalScheduler {
     tracks: &'static str,
     /// Its objective, if that is no plain sum of steps.
     judge: Option<Arc<Objective>>,
+    /// The nodes of a tracker's product whose steps earn their rewards, unless all do.
+    paying: Option<StateSet>,
 }
 
 /// The nodes that a scheduler can reach, numbered as the states of the chain that it induces.
@@ -67,15 +69,26 @@ pub struct Unrolled {
 
 impl OptimalScheduler {
     pub(crate) fn counting(layers: Vec<(u32, Layer)>, rewards: Option<Arc<Rewards>>) -> Self {
-        Self { layers, tracker: None, rewards, tracks: "", judge: None }
+        Self { layers, tracker: None, rewards, tracks: "", judge: None, paying: None }
     }
 
     pub(crate) fn tracking(tracker: Tracker, layer: Layer, rewards: Option<Arc<Rewards>>) -> Self {
-        Self { layers: vec![(0, layer)], tracker: Some(tracker), rewards, tracks: "automaton", judge: None }
+        Self {
+            layers: vec![(0, layer)],
+            tracker: Some(tracker),
+            rewards,
+            tracks: "automaton",
+            judge: None,
+            paying: None,
+        }
     }
 
     pub(crate) fn remembering(self, tracks: &'static str) -> Self {
         Self { tracks, ..self }
+    }
+
+    pub(crate) fn paying_in(self, nodes: StateSet) -> Self {
+        Self { paying: Some(nodes), ..self }
     }
 
     pub(crate) fn judged_by(self, objective: &Objective) -> Self {
@@ -156,9 +169,12 @@ impl OptimalScheduler {
         layer.open[index]
     }
 
-    /// Whether the step to `next` earns its reward. One that breaks a reward bound does not.
-    pub fn pays(&self, next: Node) -> bool {
-        !self.judge.as_deref().is_some_and(Objective::has_reward_bound) || self.is_open(next)
+    /// Whether the step from `node` to `next` earns its reward. One that breaks a reward bound does not.
+    pub fn pays(&self, node: Node, next: Node) -> bool {
+        match &self.paying {
+            Some(paying) => paying[node.in_product()],
+            None => !self.judge.as_deref().is_some_and(Objective::has_reward_bound) || self.is_open(next),
+        }
     }
 
     /// The optimal value from `node` on; NaN where rewards of both signs leave it undefined.

@@ -1,11 +1,17 @@
 //! How good the learned model's optimal scheduler is on the reference.
 
+use std::borrow::Cow;
+
 use mdpcheck_check::{Bounds, Node, Objective, OptimalScheduler, Settings};
 use mdpcheck_model::{ChoiceId, IdRange, IdVec, Mdp, MdpBuilder, StateId, StateSet};
 use mdpcheck_syntax::{Direction, Error, Result};
 
 use crate::Pairing;
 use mdpcheck_check::walk::Walk;
+
+/// No single step changes a long-run average, so by that alone nearly every input would be optimal. Its inputs are
+/// judged by the same rewards with this discount, which looks about 10,000 steps ahead.
+const FAR_SIGHTED: f64 = 0.9999;
 
 /// Two measures of a learned scheduler.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -14,8 +20,7 @@ pub struct SchedulerQuality {
     /// does not expect, or its input is refused, it goes on with uniformly random inputs.
     pub attained: Bounds,
     /// The accuracy of optimal actions (Mao et al., section 5.1): the share of the learned optimal
-    /// inputs that are optimal in the reference. None if no state offers a choice, and for a long-run
-    /// average.
+    /// inputs that are optimal in the reference. None if no state offers a choice.
     pub accuracy: Option<f64>,
 }
 
@@ -30,18 +35,23 @@ impl Pairing<'_> {
         settings: &Settings,
     ) -> Result<SchedulerQuality> {
         let root = self.reference.initial()[0];
-        let (guide, _) =
-            learned.optimise(self.learned.model.mdp(), self.learned.model.initial(), settings)?;
-        let (truth, _) = reference.optimise(self.reference.mdp(), &[root], settings)?;
-        let run = Run { pairing: self, guide: &guide, root, settings };
-        Ok(SchedulerQuality {
-            attained: run.attained(reference)?,
-            accuracy: match reference.is_long_run() {
-                // No single step changes a long-run average, so nearly every input would count as optimal.
-                true => None,
-                false => run.accuracy(&truth, reference.direction(), weighed)?,
-            },
-        })
+        let guide_for = |objective: &Objective, settings: &Settings| {
+            objective
+                .optimise(self.learned.model.mdp(), self.learned.model.initial(), settings)
+                .map(|found| found.0)
+        };
+        let mut guide = guide_for(learned, settings)?;
+        let attained = Run { pairing: self, guide: &guide, root, settings }.attained(reference)?;
+        let (mut reference, mut settings) = (Cow::Borrowed(reference), *settings);
+        if reference.is_long_run() {
+            // One step is a small part of such a sum, so telling inputs apart takes more digits.
+            settings.precision = (settings.precision / 100.0).max(1e-12);
+            guide = guide_for(&learned.discounted_instead(FAR_SIGHTED), &settings)?;
+            reference = Cow::Owned(reference.discounted_instead(FAR_SIGHTED));
+        }
+        let (truth, _) = reference.optimise(self.reference.mdp(), &[root], &settings)?;
+        let run = Run { pairing: self, guide: &guide, root, settings: &settings };
+        Ok(SchedulerQuality { attained, accuracy: run.accuracy(&truth, reference.direction(), weighed)? })
     }
 }
 

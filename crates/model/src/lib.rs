@@ -21,7 +21,7 @@ pub use follower::{Follower, as_set};
 pub use ids::{ChoiceId, ChoiceSet, Id, IdRange, IdSet, IdVec, StateId, StateSet, bit_set, complement};
 pub use inputs::Inputs;
 pub use mdp::{Mdp, MdpBuilder, SUM_TOLERANCE};
-pub use memory::{Memory, Refinement};
+pub use memory::{Arrivals, Memory, Refinement};
 pub use model::{DEADLOCK, INIT, Label, Model, ModelKind, ModelParts, NO_ACTION, UNEXPLORED};
 pub use observations::{Observations, Provenance, Refusal};
 pub use outputs::{EMPTY_OUTPUT, Outputs, START_OUTPUT, join_propositions, propositions};

@@ -10,6 +10,28 @@ pub struct Memory {
     pub finer: Vec<Refinement>,
     /// For each output, how many runs show it. It is empty unless the model is a chain of complete runs.
     pub reached: Vec<u64>,
+    /// What the runs of such a chain had spent on their way, for each reward that varies within a transition.
+    pub arrivals: Vec<Arrivals>,
+}
+
+/// How much of one reward the runs had earned when they first showed one output.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Arrivals {
+    /// The name of the reward structure.
+    pub reward: String,
+    /// The output; none for the end of a run.
+    pub output: Option<u32>,
+    /// The runs that got there, in groups: the least amount, the greatest, and how many runs.
+    pub groups: Vec<(f64, f64, u64)>,
+}
+
+impl Arrivals {
+    /// Whether it can belong to a model with so many `outputs`, learned from so many `runs`.
+    pub(crate) fn fits(&self, outputs: usize, runs: u64) -> bool {
+        self.output.is_none_or(|output| (output as usize) < outputs)
+            && self.groups.iter().all(|&(least, most, _)| 0.0 <= least && least <= most && most.is_finite())
+            && self.groups.iter().map(|group| u128::from(group.2)).sum::<u128>() <= runs.into()
+    }
 }
 
 /// A finer model. Each of its states is a copy of one of the model's, with the same choices and

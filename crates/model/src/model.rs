@@ -185,10 +185,10 @@ impl ModelParts {
                 require(equal, "two states of one Mealy state differ")?;
             }
         }
-        if let Some(Observations { counts, ends, refusals, memory, .. }) = &self.observations {
+        if let Some(Observations { counts, ends, refusals, memory, provenance }) = &self.observations {
             require(counts.len() == mdp.transition_count() && ends.len() == states, "a count is missing")?;
             require(self.outputs.is_some(), "a learned model needs outputs")?;
-            if let Some(Memory { finer, reached }) = memory {
+            if let Some(Memory { finer, reached, arrivals }) = memory {
                 let outputs = self.outputs.as_ref().map_or(0, |outputs| outputs.names.len());
                 require(
                     [0, outputs].contains(&reached.len()),
@@ -197,6 +197,10 @@ impl ModelParts {
                 require(
                     finer.iter().all(|finer| finer.fits(mdp, self.initial[0])),
                     "a finer model does not fit the model",
+                )?;
+                require(
+                    arrivals.iter().all(|arrivals| arrivals.fits(outputs, provenance.traces)),
+                    "the arrivals of the runs do not fit the model",
                 )?;
             }
             let total =

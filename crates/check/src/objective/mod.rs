@@ -30,14 +30,14 @@ use crate::graph::{Choices, Graph};
 use crate::optimal::Layer;
 use crate::solver::Value;
 use crate::{Bounds, OptimalScheduler};
-pub use budget::LoggedRun;
 pub(crate) use budget::{Budget, Limit, earned, varies};
+pub use budget::{Deadline, LoggedRun};
 pub(crate) use conditional::Conditional;
 pub(crate) use discount::Discount;
 pub(crate) use lasso::Paths;
 pub use lasso::Witness;
-pub use multi::Curve;
-pub(crate) use multi::{Aim, Verdict, constrained, pareto};
+pub(crate) use multi::{Aim, Verdict, Weighted, constrained, pareto};
+pub use multi::{Constrained, Curve};
 use reach::Reach;
 pub(crate) use signs::Signs;
 use signs::{Step, Undefined};
@@ -119,6 +119,7 @@ pub(crate) enum Goal<S> {
     Discounted(Discount<S>),
     Budget(Budget<S>),
     Conditional(Conditional<S>),
+    Weighted(Weighted<S>),
 }
 
 impl<S> Goal<S> {
@@ -149,6 +150,7 @@ impl<S> Goal<S> {
             Self::Total => Goal::Total,
             Self::Share { ref states, negated } => Goal::Share { states: map(states)?, negated },
             Self::Average => Goal::Average,
+            Self::Weighted(ref weighted) => Goal::Weighted(weighted.try_map(&mut map)?),
             Self::Discounted(Discount { factor, ref timed, steps }) => {
                 Goal::Discounted(Discount { factor, timed: map(timed)?, steps })
             }
@@ -403,6 +405,7 @@ impl Objective {
             Goal::Ltl { formulas, formula, .. } => *formula = formulas.next(*formula),
             Goal::Cumulative(steps) | Goal::Instantaneous(steps) => *steps += 1,
             Goal::Total | Goal::Share { .. } | Goal::Average => {}
+            Goal::Weighted(_) => unreachable!("its parts were seen from the start already"),
             Goal::Discounted(Discount { timed, steps, .. }) => {
                 timed.remove(start);
                 *steps = steps.map(|steps| steps + 1);
@@ -463,6 +466,7 @@ impl Objective {
             }
             (Goal::Budget(budget), _) => return budget.solve(self, graph, request),
             (Goal::Conditional(conditional), _) => return conditional.solve(self, graph, request),
+            (Goal::Weighted(weighted), _) => return weighted.solve(self, graph.mdp, request),
             (_, None) => unreachable!("only a reward operator takes a reward path"),
         };
         Ok(Solved {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::intervals::{Intervals, Ties, truth};
 use super::plan::{Measure, Plan, Query};
-use super::{Checker, Enclosed};
+use super::{Asked, Checker, Enclosed};
 use crate::objective::{Caveat, Detail, Request, Signs};
 use crate::{Bounds, Objective, Settings};
 
@@ -260,34 +260,39 @@ impl<'a> Evaluator<'a> {
         Ok(verdicts)
     }
 
-    pub fn enclose(&self, enclose: &dyn Fn(&Objective, usize) -> Result<Bounds>) -> Result<Bounds> {
-        let measure = |index: usize| match &self.plan.queries[index] {
-            Query::Measure(measure) => Ok((index, measure)),
-            Query::Filter(filter) => Err(Error::at(&filter.span, "a filter has no confidence interval")),
-            Query::Quantified(_) | Query::Multi(_) => unreachable!("these have no confidence interval"),
-        };
-        for query in &self.plan.queries {
-            let cause = match query {
-                Query::Quantified(_) => {
-                    "`E` and `A` have no confidence interval: one transition that the traces missed can change them"
-                }
-                Query::Multi(_) => "a confidence interval for `multi` is not supported",
-                _ => continue,
-            };
-            return Err(Error::input(message!("{}; check it without {}", cause, Setting::new("confidence"))));
+    pub fn enclose(&self, enclose: &dyn Fn(Asked, usize) -> Result<Bounds>) -> Result<Bounds> {
+        if self.plan.queries.iter().any(|query| matches!(query, Query::Quantified(_))) {
+            return Err(Error::input(message!(
+                "`E` and `A` have no confidence interval: one transition that the traces missed can change them; \
+                 check it without {}",
+                Setting::new("confidence")
+            )));
         }
-        let measures =
-            queries_in(&self.plan.root.term).into_iter().map(measure).collect::<Result<Vec<_>>>()?;
-        let count = measures.iter().map(|(_, measure)| measure.directions.len()).sum();
-        let mut results = FxHashMap::default();
-        for (index, measure) in measures {
-            let each = measure.directions.iter().map(|&direction| {
-                let range = enclose(&self.objective(measure, direction)?, count)?;
-                Ok(measure
-                    .threshold
-                    .map_or(range, |(op, bound)| Ties::Undecided.compare(op, range, Bounds::exactly(bound))))
-            });
-            results.insert(index, extreme(&each.collect::<Result<Vec<_>>>()?, Direction::Min));
+        let outermost = queries_in(&self.plan.root.term);
+        let intervals = |&index: &usize| match &self.plan.queries[index] {
+            Query::Measure(measure) => Ok(measure.directions.len()),
+            Query::Filter(filter) => Err(Error::at(&filter.span, "a filter has no confidence interval")),
+            _ => Ok(1),
+        };
+        let (count, mut results) =
+            (outermost.iter().map(intervals).sum::<Result<usize>>()?, FxHashMap::default());
+        for index in outermost {
+            let range = match &self.plan.queries[index] {
+                Query::Measure(measure) => {
+                    let each = measure.directions.iter().map(|&direction| {
+                        let range = enclose(Asked::Value(&self.objective(measure, direction)?), count)?;
+                        let verdict =
+                            |(op, bound)| Ties::Undecided.compare(op, range, Bounds::exactly(bound));
+                        Ok(measure.threshold.map_or(range, verdict))
+                    });
+                    extreme(&each.collect::<Result<Vec<_>>>()?, Direction::Min)
+                }
+                Query::Multi(multi) => {
+                    self.enclose_multi(multi, |pair| enclose(Asked::Constrained(pair), count))?
+                }
+                _ => unreachable!("the others were refused"),
+            };
+            results.insert(index, range);
         }
         let initial = self.checker.model().initial()[0];
         self.interval(&self.plan.root.term, initial, &|index| results[&index], Ties::Undecided)

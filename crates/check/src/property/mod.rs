@@ -20,7 +20,7 @@ use rustc_hash::FxHashSet;
 
 use crate::graph::Graph;
 use crate::objective::{Detail, Request, Signs};
-use crate::{Bounds, Objective, Settings};
+use crate::{Bounds, Constrained, Objective, Settings};
 use evaluate::Evaluator;
 use observed::Observed;
 use plan::{Planner, Query};
@@ -85,6 +85,15 @@ pub struct Answer {
     pub notes: Vec<String>,
     /// The states and values that `print` and `printall` filters list.
     pub printed: Vec<(StateId, Enclosed)>,
+}
+
+/// One operator of a property, whose range of values is wanted.
+#[derive(Clone, Copy)]
+pub enum Asked<'a> {
+    /// A `P`, `R` or `S`.
+    Value(&'a Objective),
+    /// A `multi`. Its value is the worst infinity if no scheduler meets the bound.
+    Constrained(&'a Constrained),
 }
 
 /// Checks properties on one model. They share its graph analysis, also across threads.
@@ -244,12 +253,12 @@ impl<'a> Checker<'a> {
     }
 
     /// The range of values that `property` can have in the first initial state, if each outermost
-    /// `P` and `R` lies in the range that `enclose` gives. That is also told how many there are.
+    /// operator lies in the range that `enclose` gives. That is also told how many there are.
     /// False and true are 0 and 1.
     pub fn enclose(
         &self,
         property: &Property,
-        enclose: &dyn Fn(&Objective, usize) -> Result<Bounds>,
+        enclose: &dyn Fn(Asked, usize) -> Result<Bounds>,
     ) -> Result<Bounds> {
         let plan = Planner::plan(self, &property.formula)?;
         Evaluator::new(self, &plan, self.settings)

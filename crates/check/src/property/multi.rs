@@ -3,13 +3,14 @@
 use mdpcheck_model::StateId;
 use mdpcheck_prism::{Term, Typed};
 use mdpcheck_syntax::{BinaryOp, Direction, Error, Expr, Property, Result, Span, Type};
+use mdpcheck_text::{Setting, message};
 
 use super::Checker;
 use super::evaluate::Evaluator;
-use super::intervals::truth;
+use super::intervals::{Ties, truth};
 use super::plan::{Plan, Planner, Query};
 use crate::objective::{Aim, Goal, Verdict, constrained, pareto};
-use crate::{Bounds, Curve, SchedulerTable};
+use crate::{Bounds, Constrained, Curve, SchedulerTable};
 
 pub(super) struct Multi {
     /// Those that ask for a value come first.
@@ -95,6 +96,32 @@ impl Evaluator<'_> {
             (Some(multi), &[state]) if multi.asked == 1 => Ok(Some(self.verdict(multi, state, false)?.value)),
             _ => Ok(None),
         }
+    }
+
+    /// The range of `multi`, if `enclose` gives that of its first objective under the bound on its second. Where the
+    /// model has no scheduler for an optimum, it is the range of the verdict that there is one.
+    pub fn enclose_multi(
+        &self,
+        multi: &Multi,
+        enclose: impl Fn(&Constrained) -> Result<Bounds>,
+    ) -> Result<Bounds> {
+        let state = self.checker.model().initial()[0];
+        let (Ok([first, second]), 0 | 1) = (<[Aim; 2]>::try_from(self.aims(multi, state)?), multi.asked)
+        else {
+            let cause = "needs a `multi` of two objectives, of which at least one has a bound";
+            return Err(Error::at(&multi.span, message!("{} {}", Setting::new("confidence"), cause)));
+        };
+        let (threshold, pair) = (first.threshold, Constrained::new(first, second)?);
+        let (range, objective) = (enclose(&pair)?, &pair.objectives[0]);
+        if let Some((op, bound)) = threshold {
+            return Ok(Ties::Undecided.compare(op, range, Bounds::exactly(bound)));
+        }
+        if self.verdict(multi, state, false)?.value.is_none() {
+            return Ok(Bounds { lower: 0.0, upper: f64::from(!range.is_exact()) });
+        }
+        let least = if objective.can_be_negative() { f64::NEG_INFINITY } else { 0.0 };
+        let most = if objective.is_probability() { 1.0 } else { f64::INFINITY };
+        Ok(Bounds { lower: range.lower.clamp(least, most), upper: range.upper.clamp(least, most) })
     }
 
     fn verdict(&self, multi: &Multi, state: StateId, wants_scheduler: bool) -> Result<Verdict> {

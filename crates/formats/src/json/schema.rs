@@ -62,6 +62,16 @@ pub(super) struct Memory {
     pub reached: Vec<u64>,
     #[serde(default)]
     pub finer: Vec<Finer>,
+    #[serde(default)]
+    pub arrivals: Vec<Arrivals>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(expecting = "what the runs had spent at an output")]
+pub(super) struct Arrivals {
+    pub reward: String,
+    pub output: Option<u32>,
+    pub groups: Vec<(f64, f64, u64)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -80,14 +90,17 @@ impl From<&Refinement> for Finer {
 }
 
 impl From<Memory> for mdpcheck_model::Memory {
-    fn from(Memory { reached, finer }: Memory) -> Self {
+    fn from(Memory { reached, finer, arrivals }: Memory) -> Self {
         let ids = |numbers: Vec<u32>| numbers.into_iter().map(StateId::from).collect();
         let refinement = |Finer { states, counts, targets }| Refinement {
             origins: ids(states),
             counts,
             targets: ids(targets),
         };
-        Self { reached, finer: finer.into_iter().map(refinement).collect() }
+        let arrivals = arrivals
+            .into_iter()
+            .map(|Arrivals { reward, output, groups }| mdpcheck_model::Arrivals { reward, output, groups });
+        Self { reached, finer: finer.into_iter().map(refinement).collect(), arrivals: arrivals.collect() }
     }
 }
 

@@ -3,7 +3,7 @@
 use mdpcheck_model::{ChoiceId, Model, ModelKind, NO_ACTION, Rewards, Sample, StateId};
 use serde::Serialize;
 
-use super::schema::{Earner, Finer, Kind, Learned, RewardStructure, Variable};
+use super::schema::{Arrivals, Earner, Finer, Kind, Learned, RewardStructure, Variable};
 use super::{FORMAT, VERSION};
 use crate::error::fail;
 use crate::labels::Labelling;
@@ -40,6 +40,15 @@ fn header(model: &Model) -> Result<String> {
                 ["\n      ", ",\n      ", ""],
                 memory.finer.iter().map(|finer| json(&Finer::from(finer))),
             );
+            if !memory.arrivals.is_empty() {
+                out += "], \"arrivals\": [";
+                let each = memory.arrivals.iter().cloned().map(
+                    |mdpcheck_model::Arrivals { reward, output, groups }| {
+                        json(&Arrivals { reward, output, groups })
+                    },
+                );
+                put_list(&mut out, ["\n      ", ",\n      ", ""], each);
+            }
             out += "]}}";
         }
         out += ",\n";

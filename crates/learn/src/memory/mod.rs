@@ -58,7 +58,10 @@ pub(crate) fn of(model: &Model, paths: &Paths) -> (Memory, Option<String>) {
         telling.iter().map(|&output| refinement(model, paths, &sightings::split(model, paths, output)));
     let is_countable = paths.are_complete && model.kind() == ModelKind::Chain;
     let finer = recent.into_iter().chain(sighted).collect();
-    (Memory { finer, reached: if is_countable { reached } else { Vec::new() } }, warning)
+    (
+        Memory { finer, reached: if is_countable { reached } else { Vec::new() }, arrivals: Vec::new() },
+        warning,
+    )
 }
 
 /// The finer model with a state for each of the `keys`, of which each visit has one. A key and a

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 
-use mdpcheck_check::{Bounds, Checker, Enclosed, Objective};
+use mdpcheck_check::{Asked, Bounds, Checker, Enclosed, Objective};
 use mdpcheck_model::ModelKind;
 use mdpcheck_report::{Answer, Checked, Fault, Interval, StateValue, Value, record};
 use mdpcheck_syntax::Property;
 use mdpcheck_text::{Message, Setting, message};
 use mdpcheck_traces::{Ending, Traces};
-use mdpcheck_trust::{Demand, confidence_interval, counted_value, require_counts};
+use mdpcheck_trust::{Demand, confidence_interval, constrained_interval, counted_value, require_counts};
 
 use super::witness;
 use crate::error::Result;
@@ -204,17 +204,21 @@ fn add_confidence(
     level: f64,
 ) -> Result<()> {
     let (intervals, is_about_the_unseen) = (RefCell::new(Vec::new()), checker.is_about_the_unseen(property)?);
-    let range = checker.enclose(property, &|objective, count| {
+    let range = checker.enclose(property, &|asked, count| {
         let demand = Demand { risk: (1.0 - level) / count as f64, is_about_the_unseen };
-        let interval = confidence_interval(objective, checker.model(), log, demand, checker.settings())?;
-        intervals.borrow_mut().push(interval.clone());
+        let (model, settings) = (checker.model(), checker.settings());
+        let interval = match asked {
+            Asked::Value(objective) => confidence_interval(objective, model, log, demand, settings)?,
+            Asked::Constrained(pair) => constrained_interval(pair, model, demand, settings)?,
+        };
+        intervals.borrow_mut().push((interval.clone(), matches!(asked, Asked::Value(_))));
         Ok(interval.bounds)
     })?;
     let intervals = intervals.into_inner();
-    for note in intervals.iter().flat_map(|interval| &interval.notes) {
+    for note in intervals.iter().flat_map(|(interval, _)| &interval.notes) {
         answer.notes.extend((!answer.notes.contains(note)).then(|| note.clone()));
     }
-    let sole_operator = if let [only] = &intervals[..] { Some(only.bounds) } else { None };
+    let sole_operator = if let [(only, true)] = &intervals[..] { Some(only.bounds) } else { None };
     let is_verdict = answer.bounds.is_none();
     if is_verdict {
         // An interval that counts runs need not hold the model's value, and then it has the last word.

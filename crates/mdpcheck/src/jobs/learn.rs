@@ -67,7 +67,7 @@ pub fn learn(traces: &Traces, options: &LearnOptions) -> Result<Model> {
             warnings: context.warnings(),
             ..About::default()
         };
-        Ok(Model::new(learned.model, about))
+        Ok(Model::new(mdpcheck_trust::with_arrivals(learned.model, &traces.0.traces)?, about))
     })
 }
 

@@ -14,12 +14,12 @@ const PARALLEL_UP_TO: usize = 250_000;
 impl Query {
     /// Whether an error belongs to its property alone.
     pub(crate) fn keeps_going(&self) -> bool {
-        self.options.keep_going && self.count() > 1
+        self.options.keep_going && (self.count() > 1 || self.options.keep_sole_error)
     }
 
     /// A typing error in the only property should not have to wait for the model.
     pub(super) fn refuse_sole_unparsed(&self) -> Result<()> {
-        if self.count() == 1 {
+        if self.count() == 1 && !self.keeps_going() {
             self.properties.clone().all_parsed()?;
         }
         Ok(())

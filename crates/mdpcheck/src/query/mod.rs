@@ -27,6 +27,7 @@ pub struct CheckOptions {
     pub(crate) confidence: Option<f64>,
     pub(crate) every_state: bool,
     pub(crate) keep_going: bool,
+    pub(crate) keep_sole_error: bool,
     pub(crate) unseen: Vec<String>,
 }
 
@@ -70,6 +71,12 @@ impl CheckOptions {
     /// [`crate::Value::Missing`] and an error of its own. The error of a sole property is still the call's.
     pub fn keep_going(self, keep_going: bool) -> Self {
         Self { keep_going, ..self }
+    }
+
+    /// With [`Self::keep_going`], makes the error of a sole property a part of the results too, so that they have one
+    /// form however many properties there are.
+    pub fn keep_sole_error(self, keep_sole_error: bool) -> Self {
+        Self { keep_sole_error, ..self }
     }
 }
 

@@ -65,6 +65,8 @@ pub(super) struct Chain<'a> {
     rows: Vec<ChoiceId>,
     /// For each node, the weight of what follows its step.
     discounts: Vec<f64>,
+    /// For each node, whether the rewards of its step count.
+    paid: Vec<bool>,
     /// What each edge earns.
     earned: Vec<f64>,
     /// For each edge that leaves the chain, the value there; none at an unexplored state.
@@ -90,6 +92,7 @@ impl<'a> Chain<'a> {
         let mut nodes = Vec::from_iter(decided.is_none().then_some((evidence.initial, plan.start)));
         let mut numbers: FxHashMap<_, u32> = nodes.iter().map(|&key| (key, 0)).collect();
         let (mut starts, mut targets, mut exits, mut earned) = (vec![0], Vec::new(), Vec::new(), Vec::new());
+        let mut paid = Vec::new();
         let (mut row_of, mut rows, mut row_numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
         while let Some(&(state, node)) = nodes.get(row_of.len()) {
             let change = plan.changes.and_then(|changes| changes.get(&node));
@@ -105,8 +108,10 @@ impl<'a> Chain<'a> {
                     (target, optimal.next(plan.mdp, node, planned, branch), reward)
                 });
             let surprise = plan.surprise.map(|Surprise { reward, node }| (node.state, node, reward));
+            let mut is_paid = false;
             for (target, next, reward) in seen.chain(surprise) {
-                earned.push(if optimal.pays(next) { evidence.weight() * reward } else { 0.0 });
+                is_paid |= optimal.pays(node, next);
+                earned.push(if optimal.pays(node, next) { evidence.weight() * reward } else { 0.0 });
                 let last = change.filter(|change| change.is_last).map(|_| Some(optimal.value(next)));
                 let exit = stop(target, next).or(last);
                 exits.push(exit.flatten());
@@ -118,6 +123,7 @@ impl<'a> Chain<'a> {
                 }));
             }
             starts.push(targets.len());
+            paid.push(is_paid);
             settings.check_states(nodes.len(), "following the scheduler")?;
         }
         let (mut flow, mut has_loop) = (Flow::new(starts, targets), false);
@@ -136,6 +142,7 @@ impl<'a> Chain<'a> {
             flow,
             row_of,
             rows,
+            paid,
             earned,
             exits,
             decided: decided.flatten(),
@@ -247,10 +254,9 @@ impl<'a> Chain<'a> {
     fn error_of_rewards(&self, visits: &[f64], side: Side) -> (f64, f64) {
         let Some(samples) = &self.evidence.samples else { return (0.0, 0.0) };
         let mut weights = vec![0.0; self.rows.len()];
-        self.row_of
-            .iter()
-            .zip(visits)
-            .for_each(|(&row, visits)| weights[row] += visits * self.evidence.weight());
+        for node in (0..visits.len()).filter(|&node| self.paid[node]) {
+            weights[self.row_of[node]] += visits[node] * self.evidence.weight();
+        }
         let (mdp, mut variance, mut skew) = (&self.evidence.mdp, 0.0, 0.0);
         for (&row, weight) in self.rows.iter().zip(weights) {
             let cells: Vec<_> = samples[mdp.transitions(row)].iter().zip(mdp.probabilities(row)).collect();
@@ -260,7 +266,7 @@ impl<'a> Chain<'a> {
                 variance += (taken * sample.deviation).powi(2) / sample.count as f64;
                 let reach =
                     if side.sign > 0.0 { sample.most - sample.mean } else { sample.mean - sample.least };
-                skew = f64::max(skew, taken * reach / (sample.count + 1) as f64);
+                skew = f64::max(skew, taken * reach / (sample.count as f64 + 1.0));
             }
         }
         ((variance * self.evidence.dispersion).sqrt(), skew)

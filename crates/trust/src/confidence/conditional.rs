@@ -17,10 +17,7 @@ const SETTLED: f64 = 0.02;
 const ROUNDING: f64 = 1e-12;
 
 pub(super) fn interval(objective: &Objective, inquiry: &Inquiry) -> Result<Confidence> {
-    let Inquiry { model, settings, .. } = *inquiry;
-    let value =
-        |objective: &Objective| Ok(objective.optimise(model.mdp(), &model.initial()[..1], settings)?.1[0]);
-    let estimate: Bounds = value(objective)?;
+    let estimate = inquiry.estimate(objective)?;
     let (below, above) = rayon::join(
         || end(objective, estimate.lower, -1.0, inquiry),
         || end(objective, estimate.upper, 1.0, inquiry),
@@ -28,7 +25,7 @@ pub(super) fn interval(objective: &Objective, inquiry: &Inquiry) -> Result<Confi
     let mut interval = Confidence::between(below?, above?);
     let best = f64::from(objective.direction() == Direction::Max);
     if estimate != Bounds::exactly(best)
-        && value(&objective.with_misses_worth(best))? == Bounds::exactly(best)
+        && inquiry.estimate(&objective.with_misses_worth(best))? == Bounds::exactly(best)
     {
         interval.notes.push(notes::AVOIDABLE.into());
     }

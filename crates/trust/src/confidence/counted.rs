@@ -51,7 +51,9 @@ fn sole_output(model: &Model, mut target: StateSet) -> Option<Option<u32>> {
 
 /// The interval for a value within a reward bound. A run whose outcome is open counts against each end.
 pub(super) fn within_bound(objective: &Objective, log: Option<&Traces>, inquiry: &Inquiry) -> Option<Count> {
-    let values = values_of_runs(objective, inquiry.model, log?)?;
+    let Some(values) = log.and_then(|log| values_of_runs(objective, inquiry.model, log)) else {
+        return by_arrivals(objective, inquiry);
+    };
     let (known, is_complete) = (values.iter().flatten(), values.iter().all(Option::is_some));
     let (sum, runs) = (known.clone().sum::<f64>(), values.len() as f64);
     if objective.is_probability() {
@@ -67,6 +69,38 @@ pub(super) fn within_bound(objective: &Objective, log: Option<&Traces>, inquiry:
         sign * greatest_mean(numbers, unseen.max(0.0), inquiry.budget) + 0.0
     });
     is_complete.then_some(Count { bounds: Bounds { lower, upper }, is_complete })
+}
+
+/// The same for a deadline, from what the model keeps of the runs. A group that straddles a bound is open.
+fn by_arrivals(objective: &Objective, inquiry: &Inquiry) -> Option<Count> {
+    let (Inquiry { model, observations, budget, .. }, deadline) = (*inquiry, objective.deadline()?);
+    let kept =
+        observations.memory.as_ref()?.arrivals.iter().filter(|arrivals| arrivals.reward == deadline.reward);
+    let (outputs, target) = (model.outputs()?, deadline.target);
+    // A run stays in a final state, so it reaches one of them only, and never has a second chance.
+    let is_final = target.is_subset(model.deadlocks());
+    let mut shown: Vec<Option<u32>> = target.ones().map(|state| Some(outputs.of_state[state])).collect();
+    shown.sort_unstable();
+    shown.dedup();
+    let is_whole = |state| target[state] == shown.binary_search(&Some(outputs.of_state[state])).is_ok();
+    if model.ended().is_some_and(|ended| ended.states == *target) {
+        shown = vec![None];
+    } else if !(model.mdp().states().all(|state| is_whole(state) || model.instant_start() == Some(state))
+        && (is_final || (shown.len() == 1 && !deadline.has_lower_bound())))
+    {
+        return None;
+    }
+    let (runs, mut hits) = (observations.provenance.traces as f64, [0.0; 2]);
+    for output in shown {
+        for &(least, most, count) in &kept.clone().find(|arrivals| arrivals.output == output)?.groups {
+            let admitted = deadline.admits(least, most);
+            hits = [0, 1].map(|end| hits[end] + if admitted[end] { count as f64 } else { 0.0 });
+        }
+    }
+    let is_complete = hits[0] == hits[1];
+    let counted = if deadline.negated { [runs - hits[1], runs - hits[0]] } else { hits };
+    (0.0 < runs && hits[1] <= runs && kept.count() > 0)
+        .then(|| Count { bounds: share(counted, runs, budget), is_complete })
 }
 
 /// The mean of a value within a reward bound over the runs of `log`, each with its own amounts, if all are known.

@@ -1,7 +1,8 @@
 //! Confidence intervals for a value of a learned model. `docs/intervals.md` gives the whole argument.
 //!
-//! [`task`] makes the interval of a value that adds up along a run. [`conditional`] and [`reward_bound`] reduce their
-//! kinds to such values, and [`counted`] needs no model where the runs themselves answer the question.
+//! [`task`] makes the interval of a value that adds up along a run. [`conditional`], [`constrained`] and
+//! [`reward_bound`] reduce their kinds to such values, and [`counted`] needs no model where
+//! the runs themselves answer the question.
 //!
 //! Take a maximum; a minimum is its mirror image. The system's true value is that of its best scheduler.
 //!
@@ -12,6 +13,7 @@
 
 mod chain;
 mod conditional;
+mod constrained;
 mod counted;
 mod evidence;
 mod likelihood;
@@ -22,7 +24,7 @@ mod reward_bound;
 mod rivals;
 mod task;
 
-use mdpcheck_check::{Bounds, Objective, Settings};
+use mdpcheck_check::{Bounds, Constrained, Objective, Settings};
 use mdpcheck_model::{Model, NO_PROGRESS, Observations};
 use mdpcheck_syntax::{Error, Result};
 use mdpcheck_text::{Message, Setting, message};
@@ -71,7 +73,31 @@ struct Inquiry<'a> {
     /// How far the log-likelihood of the true probabilities may fall short of that of the estimates.
     budget: f64,
     is_about_the_unseen: bool,
+    /// For a weighted sum, the least and the most that a run can get, by its parts.
+    extremes: Option<Bounds>,
     settings: &'a Settings<'a>,
+}
+
+impl<'a> Inquiry<'a> {
+    /// Runs `work`, whose many small steps report no progress of their own.
+    fn run<T>(
+        model: &'a Model,
+        Demand { risk, is_about_the_unseen }: Demand,
+        settings: &Settings,
+        work: impl FnOnce(&Inquiry) -> Result<T>,
+    ) -> Result<T> {
+        let observations = require_counts(model, Setting::new("confidence"))?;
+        (settings.progress)("bounding what the data allows", 0, None);
+        let settings =
+            &Settings { precision: settings.precision.min(1e-6), progress: NO_PROGRESS, ..*settings };
+        let budget = two_sided_quantile(risk).powi(2) / 2.0;
+        work(&Inquiry { model, observations, budget, is_about_the_unseen, extremes: None, settings })
+    }
+
+    /// The value of `objective` in the learned model.
+    fn estimate(&self, objective: &Objective) -> Result<Bounds> {
+        Ok(objective.optimise(self.model.mdp(), &self.model.initial()[..1], self.settings)?.1[0])
+    }
 }
 
 /// One end of an interval.
@@ -109,20 +135,24 @@ pub fn confidence_interval(
     demand: Demand,
     settings: &Settings,
 ) -> Result<Confidence> {
-    let observations = require_counts(model, Setting::new("confidence"))?;
-    (settings.progress)("bounding what the data allows", 0, None);
-    let inquiry = &Inquiry {
-        model,
-        observations,
-        budget: two_sided_quantile(demand.risk).powi(2) / 2.0,
-        is_about_the_unseen: demand.is_about_the_unseen,
-        settings: &Settings { precision: settings.precision.min(1e-6), progress: NO_PROGRESS, ..*settings },
-    };
-    if objective.is_conditional() {
-        conditional::interval(objective, inquiry)
-    } else if objective.has_reward_bound() {
-        reward_bound::interval(objective, log, inquiry)
-    } else {
-        task::interval(objective, &[-1.0, 1.0], inquiry)
-    }
+    Inquiry::run(model, demand, settings, |inquiry| {
+        if objective.is_conditional() {
+            conditional::interval(objective, inquiry)
+        } else if objective.has_reward_bound() {
+            reward_bound::interval(objective, log, inquiry)
+        } else {
+            task::interval(objective, &[-1.0, 1.0], inquiry)
+        }
+    })
+}
+
+/// The same for the best value of one objective under a bound on another. An end is infinite, on the bad side, if
+/// it stands for no scheduler meeting the bound.
+pub fn constrained_interval(
+    pair: &Constrained,
+    model: &Model,
+    demand: Demand,
+    settings: &Settings,
+) -> Result<Confidence> {
+    Inquiry::run(model, demand, settings, |inquiry| constrained::interval(pair, inquiry))
 }

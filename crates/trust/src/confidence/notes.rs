@@ -24,10 +24,13 @@ pub(super) const COUNTED: &str = "the interval counts the logged runs with their
     rather than the value";
 
 pub(super) const ANY_SHAPE: &str = "the interval knows only the mean, spread and range of each transition's \
-    amounts, so it is wide; on a chain, checking the log itself counts its runs instead";
+    amounts, so it is wide; on a chain, checking the log itself counts its runs";
 
 pub(super) const AVOIDABLE: &str = "no data can bound this on both sides: a scheduler can avoid the condition, and \
     the rarest exception would then decide its value";
+
+pub(super) const MAY_BE_UNMET: &str =
+    "the data does not show that any scheduler meets the bound, so the interval is open on one side";
 
 /// Names the inputs that were never tried where a better outcome is still possible, if there are any.
 pub(super) fn untried(

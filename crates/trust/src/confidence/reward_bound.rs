@@ -49,7 +49,7 @@ pub(super) fn interval(objective: &Objective, log: Option<&Traces>, inquiry: &In
 
 /// The end to the side of `sign`, with the k that leaves the learned value nearest.
 fn end(objective: &Objective, sign: f64, inquiry: &Inquiry) -> Result<Confidence> {
-    let (Inquiry { model, budget, settings, .. }, uncertain) = (*inquiry, objective.uncertain_bounds());
+    let (Inquiry { model, budget, .. }, uncertain) = (*inquiry, objective.uncertain_bounds());
     let charged = |k: f64| {
         objective.with_fixed_costs(model.mdp(), sign > 0.0, |sample, dispersion| {
             range(sample, dispersion, k, budget)
@@ -58,7 +58,7 @@ fn end(objective: &Objective, sign: f64, inquiry: &Inquiry) -> Result<Confidence
     let beyond = |k: f64| uncertain as f64 / (1.0 + k * k);
     let mut best = (f64::INFINITY, f64::INFINITY);
     for k in DEVIATIONS.into_iter().rev().filter(|_| uncertain > 0) {
-        let value = charged(k).optimise(model.mdp(), &model.initial()[..1], settings)?.1[0].value();
+        let value = inquiry.estimate(&charged(k))?.value();
         if sign * value + beyond(k) < best.1 {
             best = (k, sign * value + beyond(k));
         }

@@ -21,8 +21,8 @@ const SWEEPS: usize = 200;
 
 /// All that any scheduler can meet while the objective is open.
 pub(super) struct Situations<'a> {
-    evidence: &'a Evidence<'a>,
-    optimal: &'a OptimalScheduler,
+    pub evidence: &'a Evidence<'a>,
+    pub optimal: &'a OptimalScheduler,
     /// Breadth first. The edges of each are the transitions of all its choices, or none where a run stops.
     pub nodes: Vec<Node>,
     flow: Flow,
@@ -113,19 +113,18 @@ impl<'a> Situations<'a> {
             for _ in 0..if is_cyclic { SWEEPS } else { 1 } {
                 let mut moved = false;
                 for &index in component {
-                    let discount = self.evidence.discount(self.nodes[index].state);
                     for (choice, edges) in self.choices(index) {
                         // In a loop the bonus would add up without end, so there it is given once.
                         let is_endless = self.is_endless[edges.start];
                         let going_on = self.hope(
-                            (discount, choice),
+                            (self.nodes[index], choice),
                             edges.clone(),
                             &hopes,
                             side,
                             if is_endless { 0.0 } else { budget },
                         );
                         let once = is_endless
-                            .then(|| self.hope((discount, choice), edges, &estimates, side, budget));
+                            .then(|| self.hope((self.nodes[index], choice), edges, &estimates, side, budget));
                         for (hope, is_last) in
                             [(going_on, false)].into_iter().chain(once.map(|hope| (hope, true)))
                         {
@@ -148,17 +147,19 @@ impl<'a> Situations<'a> {
     /// About the most, towards `side`, that `choice` can be worth within `budget`.
     fn hope(
         &self,
-        (discount, choice): (f64, ChoiceId),
+        (node, choice): (Node, ChoiceId),
         edges: std::ops::Range<usize>,
         values: &[f64],
         side: Side,
         budget: f64,
     ) -> f64 {
         let Evidence { mdp, rewards, samples, tries, .. } = self.evidence;
+        let discount = self.evidence.discount(node.state);
         let outcomes = edges.zip(mdp.transitions(choice)).zip(mdp.probabilities(choice)).map(
             |((edge, transition), &p)| {
                 let later = self.flow.target(edge).map_or(0.0, |target| discount * values[target]);
-                let pays = self.flow.target(edge).is_none_or(|target| self.optimal.pays(self.nodes[target]));
+                let pays =
+                    self.flow.target(edge).is_none_or(|target| self.optimal.pays(node, self.nodes[target]));
                 (
                     p,
                     if pays { side.sign * rewards[transition] + later } else { later },

@@ -31,7 +31,8 @@ pub(super) fn interval(objective: &Objective, signs: &[f64], inquiry: &Inquiry) 
         let bounds = Bounds { lower: lower.min(estimate.lower), upper: upper.max(estimate.upper) };
         return Ok(Confidence { bounds, notes: Vec::new() });
     }
-    let is_about_the_unseen = is_about_the_unseen && objective.is_probability();
+    let is_about_the_unseen =
+        is_about_the_unseen && (objective.is_probability() || inquiry.extremes.is_some());
     if is_about_the_unseen && objective.is_long_run() {
         return Ok(Confidence {
             bounds: Bounds { lower: 0.0, upper: 1.0 },
@@ -45,7 +46,13 @@ pub(super) fn interval(objective: &Objective, signs: &[f64], inquiry: &Inquiry) 
     let task =
         Task { inquiry, objective, evidence, optimal: &optimal, estimate: estimate.lower, situations, own };
 
-    let sides: Vec<Side> = signs.iter().map(|&sign| task.side(sign)).collect();
+    let side = |&sign: &f64| {
+        let own = Side { sign, extreme: extreme(objective, situations, sign), allows_unseen: true };
+        let parts =
+            inquiry.extremes.map_or(own.extreme, |parts| if sign > 0.0 { parts.upper } else { parts.lower });
+        Side { extreme: own.further(own.extreme, parts), ..own }
+    };
+    let sides: Vec<Side> = signs.iter().map(side).collect();
     let ends: Vec<Result<f64>> = sides.par_iter().map(|&side| task.end(side)).collect();
     let (mut is_unbounded, mut untried) = (false, None);
     for (side, end) in sides.into_iter().zip(ends) {
@@ -73,6 +80,31 @@ pub(super) fn interval(objective: &Objective, signs: &[f64], inquiry: &Inquiry) 
     Ok(Confidence { bounds, notes })
 }
 
+/// The least and the most that a run is taken to get for `objective` after something unknown.
+pub(super) fn extremes(objective: &Objective, inquiry: &Inquiry) -> Result<Bounds> {
+    let Inquiry { model, observations, settings, .. } = *inquiry;
+    let (optimal, _) = objective.optimise(model.mdp(), &model.initial()[..1], settings)?;
+    let evidence = Evidence::new(model, observations, objective);
+    let situations = Situations::new(&evidence, &optimal, settings)?;
+    Ok(Bounds { lower: extreme(objective, &situations, -1.0), upper: extreme(objective, &situations, 1.0) })
+}
+
+/// After something unknown, a run is taken to earn what it can from the best or the worst known situation.
+fn extreme(objective: &Objective, situations: &Situations, sign: f64) -> f64 {
+    let furthest = |numbers: &mut dyn Iterator<Item = f64>, from: f64| {
+        sign * numbers.filter(|number| number.is_finite()).map(|number| sign * number).fold(from, f64::max)
+    };
+    let rewards = &mut situations.evidence.rewards.iter().copied();
+    if objective.is_probability() {
+        sign.max(0.0)
+    } else if objective.is_long_run() {
+        furthest(rewards, f64::NEG_INFINITY)
+    } else {
+        let later = &mut situations.nodes.iter().map(|&node| situations.optimal.value(node));
+        furthest(later, 0.0) + furthest(rewards, 0.0)
+    }
+}
+
 /// What the two ends of one interval share.
 struct Task<'a> {
     inquiry: &'a Inquiry<'a>,
@@ -87,24 +119,6 @@ struct Task<'a> {
 }
 
 impl Task<'_> {
-    /// After something unknown, a run is taken to earn what it can from the best or the worst known situation.
-    fn side(&self, sign: f64) -> Side {
-        let furthest = |numbers: &mut dyn Iterator<Item = f64>, from: f64| {
-            sign * numbers
-                .filter(|number| number.is_finite())
-                .map(|number| sign * number)
-                .fold(from, f64::max)
-        };
-        let rewards = &mut self.evidence.rewards.iter().copied();
-        let later = &mut self.situations.nodes.iter().map(|&node| self.optimal.value(node));
-        let extreme = match self.objective {
-            objective if objective.is_probability() => sign.max(0.0),
-            objective if objective.is_long_run() => furthest(rewards, f64::NEG_INFINITY),
-            _ => furthest(later, 0.0) + furthest(rewards, 0.0),
-        };
-        Side { sign, extreme, allows_unseen: true }
-    }
-
     fn is_optimistic(&self, side: Side) -> bool {
         (side.sign > 0.0) == (self.objective.direction() == Direction::Max)
     }

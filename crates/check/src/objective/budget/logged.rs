@@ -1,6 +1,6 @@
 //! A reward bound on one logged run, with the amounts that the run itself spent.
 
-use mdpcheck_model::{ChoiceId, Model, Rewards, StateId};
+use mdpcheck_model::{ChoiceId, Model, Rewards, StateId, StateSet};
 
 use super::{Limit, earned};
 use crate::objective::{Goal, Objective};
@@ -16,6 +16,33 @@ pub struct LoggedRun<'a> {
     pub amount: &'a dyn Fn(&str, usize) -> f64,
 }
 
+/// `F target` within bounds on one reward from a log, or its negation.
+pub struct Deadline<'a> {
+    /// The name of the reward.
+    pub reward: &'a str,
+    /// The states to reach.
+    pub target: &'a StateSet,
+    /// Whether the runs that fail are the ones that count.
+    pub negated: bool,
+    limits: &'a [Limit],
+}
+
+impl Deadline<'_> {
+    /// Whether a run can arrive too early, so that a later visit to the target matters too.
+    pub fn has_lower_bound(&self) -> bool {
+        self.limits.iter().any(|limit| !limit.is_upper)
+    }
+
+    /// Whether all amounts from `least` to `most` are within the bounds, and whether some may be.
+    pub fn admits(&self, least: f64, most: f64) -> [bool; 2] {
+        let mut limits = self.limits.iter();
+        [
+            limits.clone().all(|limit| limit.holds(least) && limit.holds(most)),
+            limits.all(|limit| limit.holds(least) || limit.holds(most)),
+        ]
+    }
+}
+
 impl Limit {
     fn holds(&self, spent: f64) -> bool {
         match (spent - self.amount).abs() <= ROUNDING * self.amount {
@@ -26,6 +53,20 @@ impl Limit {
 }
 
 impl Objective {
+    /// The deadline that it is, if it is one.
+    pub fn deadline(&self) -> Option<Deadline<'_>> {
+        let Goal::Budget(budget) = &self.goal else { return None };
+        let reward = budget.limits.first()?.costs.name.as_deref()?;
+        let is_logged = |Limit { costs, .. }: &Limit| {
+            costs.name.as_deref() == Some(reward)
+                && costs.earnings.is_some()
+                && costs.states.iter().all(|&r| r == 0.0)
+        };
+        (self.is_probability() && budget.left.is_full() && budget.limits.iter().all(is_logged)).then_some(
+            Deadline { reward, target: &budget.right, negated: budget.negated, limits: &budget.limits },
+        )
+    }
+
     /// What `run` is worth, if this is a reward bound. For a probability that is 0 or 1. It is `None` if the log
     /// stops too early to tell, or lacks a number, or has a negative cost.
     pub fn value_of_run(&self, model: &Model, run: &LoggedRun) -> Option<f64> {

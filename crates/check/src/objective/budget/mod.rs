@@ -18,7 +18,7 @@ use super::unfolding::{Memory, Unfolding, too_many_nodes};
 use super::{Caveat, Detail, Objective, Reach, Request, Solved, reward};
 use crate::graph::Graph;
 use crate::{Bounds, OptimalScheduler, Settings};
-pub use logged::LoggedRun;
+pub use logged::{Deadline, LoggedRun};
 use units::{Counter, FINEST, Meter};
 
 /// The units for a limit on the first grid, and how much finer each next one is.

@@ -35,6 +35,8 @@ pub(super) struct Arena {
     pub loses_for_ever: Vec<bool>,
     /// Whether the root has a scheduler that stops.
     pub can_stop: bool,
+    /// The nodes that have one.
+    pub can_finish: StateSet,
     pub meets_unexplored: bool,
 }
 
@@ -146,6 +148,7 @@ impl Arena {
             enforced,
             loses_for_ever,
             can_stop,
+            can_finish: safe,
             meets_unexplored,
         })
     }
@@ -186,6 +189,12 @@ impl Arena {
 
     /// A bound on the weighted sum of scores, and choices that come close to it and stop.
     pub fn optimise(&self, weights: &[f64], settings: &Settings) -> Result<(f64, IdVec<StateId, ChoiceId>)> {
+        let table = self.table(weights, settings)?;
+        Ok((table.values[StateId::FIRST].upper, table.choices.0.expect("a scheduler was requested")))
+    }
+
+    /// The greatest weighted sum of scores from each node, with its choices.
+    pub fn table(&self, weights: &[f64], settings: &Settings) -> Result<Table> {
         let weighted = self.mdp.all_choices().map(|choice| {
             let terms = weights.iter().zip(&self.scores).map(|(weight, scores)| weight * scores[choice]);
             let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
@@ -199,8 +208,7 @@ impl Arena {
         } else {
             Signs::NonPositive
         };
-        let table = until_stopped(&Graph::new(&self.mdp), &rewards, signs, Detail::Scheduler, settings)?;
-        Ok((table.values[StateId::FIRST].upper, table.choices.0.expect("a scheduler was requested")))
+        until_stopped(&Graph::new(&self.mdp), &rewards, signs, Detail::Scheduler, settings)
     }
 }
 

@@ -21,7 +21,7 @@ pub(super) struct Joint {
     /// The model's choice for each of its own; none for a jump.
     pub origins: IdVec<ChoiceId, Option<ChoiceId>>,
     /// The steps taken in each memory, up to the greatest bound on them.
-    steps: Vec<u32>,
+    pub steps: Vec<u32>,
     /// For each probability, its place among the aims and the accepting nodes. Where the least is
     /// sought, the automaton is that of the negation.
     pub accepting: Vec<(usize, StateSet)>,

@@ -12,6 +12,7 @@ mod joint;
 mod scheduler;
 mod search;
 mod simplex;
+mod weighted;
 
 use mdpcheck_model::{Model, StateId};
 use mdpcheck_syntax::{BinaryOp, Direction, Result, Span};
@@ -22,6 +23,8 @@ use arena::Arena;
 pub use frontier::Curve;
 pub(crate) use frontier::pareto;
 use search::Search;
+pub use weighted::Constrained;
+pub(crate) use weighted::Weighted;
 
 /// One objective. Its direction is that in which its threshold, if it has one, is easier to meet.
 pub(crate) struct Aim {

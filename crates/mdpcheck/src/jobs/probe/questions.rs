@@ -198,13 +198,16 @@ fn targets_of(checker: &Checker, index: usize, property: &Property) -> Vec<Targe
         return vec![Target { property: index, objective, threshold, is_observable }];
     }
     let found = RefCell::new(Vec::new());
-    drop(checker.enclose(property, &|objective, _| {
-        found.borrow_mut().push(Target {
-            property: index,
-            objective: objective.clone(),
-            threshold: None,
-            is_observable: false,
-        });
+    drop(checker.enclose(property, &|asked, _| {
+        if let mdpcheck_check::Asked::Value(objective) = asked {
+            let objective = objective.clone();
+            found.borrow_mut().push(Target {
+                property: index,
+                objective,
+                threshold: None,
+                is_observable: false,
+            });
+        }
         Ok(Bounds { lower: 0.0, upper: 1.0 })
     }));
     found.into_inner()

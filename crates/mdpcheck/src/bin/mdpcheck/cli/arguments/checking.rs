@@ -70,9 +70,12 @@ impl Properties {
         self.query_with(self.constants.options(), confidence)
     }
 
-    /// The query in which each property has its own error.
-    pub fn independent(&self, confidence: Option<f64>) -> Result<Query> {
-        self.query_with(self.constants.options().keep_going(true), confidence)
+    /// The query in which each property has its own error. So has a sole one, if a program reads the results.
+    pub fn independent(&self, confidence: Option<f64>, is_for_a_program: bool) -> Result<Query> {
+        self.query_with(
+            self.constants.options().keep_going(true).keep_sole_error(is_for_a_program),
+            confidence,
+        )
     }
 
     fn query_with(&self, options: CheckOptions, confidence: Option<f64>) -> Result<Query> {

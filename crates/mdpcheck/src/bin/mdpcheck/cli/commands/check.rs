@@ -39,7 +39,8 @@ impl Check {
     pub fn run(&self, console: &Console) -> Result<bool> {
         let inputs = self.properties.inputs([&self.model].into_iter().chain(&self.under));
         let mut files = console.files(inputs, self.reports.paths().chain(&self.scheduler), true)?;
-        let query = self.properties.independent(self.confidence)?;
+        let query =
+            self.properties.independent(self.confidence, console.json || self.reports.junit.is_some())?;
         if query.count() == 0 {
             return Err(usage(
                 "there is no property to check; give one such as 'Pmax=? [F goal]', or --props FILE",

@@ -37,8 +37,11 @@ impl Compare {
             self.reports.paths(),
             true,
         )?;
-        let (query, options) =
-            (self.properties.independent(self.comparing.confidence)?, self.comparing.options());
+        let is_for_a_program = console.json || self.reports.junit.is_some();
+        let (query, options) = (
+            self.properties.independent(self.comparing.confidence, is_for_a_program)?,
+            self.comparing.options(),
+        );
         let (learned, reference) = (query.read_model(&self.learned)?, query.read_model(&self.reference)?);
         let comparison = query.compare(&learned, &reference, &options)?;
         let report = Report::of_comparison(&comparison, &query, [&learned, &reference], &options);
