@@ -31,12 +31,13 @@ use crate::optimal::Layer;
 use crate::solver::Value;
 use crate::{Bounds, OptimalScheduler};
 pub(crate) use budget::{Budget, Limit, earned, varies};
+pub use budget::{Deadline, LoggedRun};
 pub(crate) use conditional::Conditional;
 pub(crate) use discount::Discount;
 pub(crate) use lasso::Paths;
 pub use lasso::Witness;
-pub use multi::Curve;
-pub(crate) use multi::{Aim, Verdict, constrained, pareto};
+pub(crate) use multi::{Aim, Verdict, Weighted, constrained, pareto};
+pub use multi::{Constrained, Curve};
 use reach::Reach;
 pub(crate) use signs::Signs;
 use signs::{Step, Undefined};
@@ -118,6 +119,7 @@ pub(crate) enum Goal<S> {
     Discounted(Discount<S>),
     Budget(Budget<S>),
     Conditional(Conditional<S>),
+    Weighted(Weighted<S>),
 }
 
 impl<S> Goal<S> {
@@ -148,14 +150,20 @@ impl<S> Goal<S> {
             Self::Total => Goal::Total,
             Self::Share { ref states, negated } => Goal::Share { states: map(states)?, negated },
             Self::Average => Goal::Average,
+            Self::Weighted(ref weighted) => Goal::Weighted(weighted.try_map(&mut map)?),
             Self::Discounted(Discount { factor, ref timed, steps }) => {
                 Goal::Discounted(Discount { factor, timed: map(timed)?, steps })
             }
             Self::Budget(Budget { ref left, ref right, ref limits, negated }) => {
                 Goal::Budget(Budget { left: map(left)?, right: map(right)?, limits: limits.clone(), negated })
             }
-            Self::Conditional(Conditional { ref target, ref condition, negated }) => {
-                Goal::Conditional(Conditional { target: map(target)?, condition: map(condition)?, negated })
+            Self::Conditional(Conditional { ref target, ref condition, negated, missed }) => {
+                Goal::Conditional(Conditional {
+                    target: map(target)?,
+                    condition: map(condition)?,
+                    negated,
+                    missed,
+                })
             }
         })
     }
@@ -397,6 +405,7 @@ impl Objective {
             Goal::Ltl { formulas, formula, .. } => *formula = formulas.next(*formula),
             Goal::Cumulative(steps) | Goal::Instantaneous(steps) => *steps += 1,
             Goal::Total | Goal::Share { .. } | Goal::Average => {}
+            Goal::Weighted(_) => unreachable!("its parts were seen from the start already"),
             Goal::Discounted(Discount { timed, steps, .. }) => {
                 timed.remove(start);
                 *steps = steps.map(|steps| steps + 1);
@@ -457,6 +466,7 @@ impl Objective {
             }
             (Goal::Budget(budget), _) => return budget.solve(self, graph, request),
             (Goal::Conditional(conditional), _) => return conditional.solve(self, graph, request),
+            (Goal::Weighted(weighted), _) => return weighted.solve(self, graph.mdp, request),
             (_, None) => unreachable!("only a reward operator takes a reward path"),
         };
         Ok(Solved {
