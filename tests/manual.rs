@@ -12,7 +12,9 @@ fn replay(page: &str) -> usize {
     let check = |step: String| {
         let (command, shown) = step.split_once('\n').unwrap_or((&step, ""));
         let run = scratch.shell(&format!("exec 2>&1; {command}"));
-        assert_eq!(run.stdout.trim_end(), shown.trim_end(), "{page}: {command}");
+        // A slow machine may add lines of progress.
+        let printed: Vec<_> = run.stdout.lines().filter(|line| !line.starts_with("progress: ")).collect();
+        assert_eq!(printed.join("\n").trim_end(), shown.trim_end(), "{page}: {command}");
         let mut results = shown.lines().filter(|line| !line.starts_with("  note:"));
         let fails = results.any(|line| ["FAIL", "undecided", "false"].iter().any(|word| line.contains(word)));
         let is_bad_input = shown.lines().any(|line| line.starts_with("error:"));

@@ -14,6 +14,7 @@ class Error(Exception):
         line: The line in it, from 1, or the row of a frame or a list, from 0.
         column: The column, from 1.
         options: The keywords that could settle it.
+        bounds: If a limit ended the work on a property, the lower and upper bound that were proved by then.
     """
 
     def __init__(
@@ -22,6 +23,7 @@ class Error(Exception):
         cause: str | None = None,
         place: tuple[str, int | None, int | None] | None = None,
         options: Sequence[str] = (),
+        bounds: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(message)
         self.cause = cause or message
@@ -29,6 +31,7 @@ class Error(Exception):
         self.line = place[1] if place else None
         self.column = place[2] if place else None
         self.options = tuple(options)
+        self.bounds = bounds
 
 
 class InputError(Error, ValueError):

@@ -134,10 +134,15 @@ class StateValue:
 
 @dataclass(frozen=True)
 class Fault:
-    """Why one result is missing. `kind` is "input" or "limit"."""
+    """Why one result is missing. `kind` is "input" or "limit".
+
+    `lower` and `upper` are the bounds that were proved before a limit ended the work, if any were.
+    """
 
     kind: str
     message: str
+    lower: float | None = None
+    upper: float | None = None
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ pub struct Bounds {
 impl Bounds {
     pub(crate) const ZERO: Self = Self::exactly(0.0);
     pub(crate) const ONE: Self = Self::exactly(1.0);
+    pub(crate) const PROBABILITY: Self = Self { lower: 0.0, upper: 1.0 };
+    pub(crate) const NON_NEGATIVE: Self = Self { lower: 0.0, upper: f64::INFINITY };
     pub(crate) const INFINITE: Self = Self::exactly(f64::INFINITY);
 
     /// A value that is known exactly.
@@ -57,6 +59,16 @@ impl Bounds {
     /// Whether the two have a value in common.
     pub fn overlaps(self, other: Self) -> bool {
         self.lower <= other.upper && other.lower <= self.upper
+    }
+
+    /// What is left of two intervals that both hold the value.
+    pub fn within(self, other: Self) -> Self {
+        Self { lower: greater(self.lower, other.lower), upper: lesser(self.upper, other.upper) }
+    }
+
+    /// The least interval round both.
+    pub(crate) fn hull(self, other: Self) -> Self {
+        Self { lower: lesser(self.lower, other.lower), upper: greater(self.upper, other.upper) }
     }
 
     #[inline(always)]

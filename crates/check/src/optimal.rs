@@ -266,7 +266,7 @@ impl OptimalScheduler {
         let (graph, unknown) = (&Graph::new(&chain), &bit_set(nodes.len(), |node| !next[node].is_empty()));
         let solve = |unknown: &StateSet, rewards: &Rewards, mut values: IdVec<StateId, Bounds>| {
             let equations = Equations { graph, direction: Direction::Max, unknown, rewards, collapse: false };
-            equations.solve([StateId::FIRST], &mut values, &mut Choices::unwanted(), settings)?;
+            equations.solve([StateId::FIRST], &mut values, &mut Choices::unwanted(), None, settings)?;
             Ok(values[StateId::FIRST].middle())
         };
         if !self.rewards.as_deref().is_some_and(Rewards::has_negative)

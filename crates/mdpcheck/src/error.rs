@@ -3,7 +3,7 @@
 use std::fmt;
 
 use mdpcheck_model::ModelError;
-use mdpcheck_report::{Fault, record};
+use mdpcheck_report::{Fault, Interval, enclosure, record};
 use mdpcheck_text::{Message, Setting, Spelling, message, printable};
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -21,6 +21,7 @@ struct Details {
     cause: Message,
     /// The line at fault, underlined.
     excerpt: Option<String>,
+    bounds: Option<(f64, f64)>,
 }
 
 /// The kinds of [`Error`].
@@ -68,6 +69,12 @@ impl Error {
         self.0.cause.settings().cloned().collect()
     }
 
+    /// If the work on a property was stopped, the lower and the upper bound that were proved by then. For
+    /// a threshold they are those of the number that it bounds.
+    pub fn bounds(&self) -> Option<(f64, f64)> {
+        self.0.bounds
+    }
+
     /// The place, the cause and the line at fault. It is safe to print at a terminal.
     pub fn describe(&self, spelling: Spelling) -> String {
         let mut text = self.0.prefix.spelled(spelling) + &self.cause(spelling);
@@ -87,6 +94,7 @@ impl Error {
             kind: if self.kind() == ErrorKind::Input { "input" } else { "limit" },
             message: self.0.prefix.spelled(spelling) + &self.cause(spelling),
             excerpt: self.0.excerpt.clone(),
+            bounds: self.0.bounds.map(|(lower, upper)| record!(Interval { lower, upper })),
         })
     }
 
@@ -97,6 +105,7 @@ impl Error {
             prefix: Message::default(),
             cause: cause.into(),
             excerpt: None,
+            bounds: None,
         }))
     }
 
@@ -106,6 +115,12 @@ impl Error {
 
     fn limit_or_input(is_limit: bool, cause: impl Into<Message>) -> Self {
         Self::of(if is_limit { ErrorKind::Limit } else { ErrorKind::Input }, cause)
+    }
+
+    pub(crate) fn with_bounds(mut self, (lower, upper): (f64, f64)) -> Self {
+        self.0.cause.push(format!("; so far the value is known to lie in {}", enclosure(lower, upper)));
+        self.0.bounds = Some((lower, upper));
+        self
     }
 
     /// The same error with `part` before it.

@@ -58,6 +58,10 @@ pub struct Progress<'a> {
     pub done: u64,
     /// Their total, if it is known.
     pub total: Option<u64>,
+    /// The name or the text of the property that is being checked.
+    pub property: Option<&'a str>,
+    /// The lower and the upper bound that are proved for its value so far.
+    pub bounds: Option<(f64, f64)>,
 }
 
 /// Bounds on the work, far above real use.
@@ -202,6 +206,12 @@ impl fmt::Display for Progress<'_> {
             }
             (0, _) => f.write_str(self.stage),
             (done, _) => write!(f, "{}: {}", self.stage, mdpcheck_report::count(done)),
+        }?;
+        match self.property.zip(self.bounds) {
+            Some((property, (lower, upper))) => {
+                write!(f, "; so far {} for {property}", mdpcheck_report::enclosure(lower, upper))
+            }
+            None => Ok(()),
         }
     }
 }
@@ -214,6 +224,11 @@ struct Running {
 }
 
 impl Running {
+    fn tell(&self, progress: Progress) {
+        interrupt::checkpoint();
+        (self.session.on_progress)(progress);
+    }
+
     fn interruption(&self) -> Option<ErrorKind> {
         match self.session.cancellation.is_cancelled() {
             true => Some(ErrorKind::Cancelled),
@@ -236,6 +251,7 @@ impl Running {
 pub(crate) struct Context<'a> {
     pub limits: Limits,
     pub progress: mdpcheck_model::Progress<'a>,
+    is_silent: bool,
     running: &'a Running,
     warnings: Mutex<Vec<String>>,
 }
@@ -261,11 +277,10 @@ pub(crate) fn run_even_if_late<T: Send>(
         let mut limits = running.session.limits;
         limits.max_states = max_states.unwrap_or(limits.max_states);
         let progress = |stage: &str, done, total| {
-            interrupt::checkpoint();
-            (running.session.on_progress)(Progress { stage, done, total });
+            running.tell(Progress { stage, done, total, property: None, bounds: None });
         };
         running.interruptible(|| {
-            job(&Context { limits, progress: &progress, running: &running, warnings: Mutex::default() })
+            job(&Context { limits, progress: &progress, is_silent: false, running: &running, warnings: Mutex::default() })
         })
     };
     if CURRENT.with_borrow(Option::is_some) { in_session() } else { Session::default().run(in_session) }
@@ -278,6 +293,11 @@ impl<'a> Context<'a> {
             interrupt::checkpoint();
             work()
         })
+    }
+
+    /// As `progress`, for work that has more to say.
+    pub fn tell(&self, progress: Progress) {
+        if self.is_silent { interrupt::checkpoint() } else { self.running.tell(progress) }
     }
 
     pub fn spelling(&self) -> Spelling {
@@ -301,7 +321,7 @@ impl<'a> Context<'a> {
     /// The same context, without progress.
     pub fn silenced(&self) -> Self {
         let warnings = Mutex::default();
-        Self { limits: self.limits, progress: mdpcheck_model::NO_PROGRESS, running: self.running, warnings }
+        Self { limits: self.limits, progress: mdpcheck_model::NO_PROGRESS, is_silent: true, running: self.running, warnings }
     }
 
     pub fn spell(&self, message: impl Into<Message>) -> String {

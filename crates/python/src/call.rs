@@ -93,7 +93,7 @@ pub fn raise(py: Python, error: &Error) -> PyErr {
     let class = if error.kind() == ErrorKind::Input { "InputError" } else { "LimitError" };
     let place = error.place().map(|place| (&place.source, place.line, place.column));
     let options: Vec<_> = error.settings().iter().map(Setting::name).collect();
-    exception(py, class, (error.describe(keyword), error.cause(keyword), place, options))
+    exception(py, class, (error.describe(keyword), error.cause(keyword), place, options, error.bounds()))
 }
 
 /// The exception for a bad row of a list of runs.

@@ -15,5 +15,5 @@ mod words;
 pub use html::{html, picture};
 pub use page::{Drawing, Page, Results, ThinPair};
 pub use records::*;
-pub use value::{Value, number};
+pub use value::{Value, enclosure, number};
 pub use words::count;

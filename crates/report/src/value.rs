@@ -57,6 +57,17 @@ pub fn number(value: f64, digits: usize) -> String {
     }
 }
 
+/// `[lower, upper]` in six digits, rounded outwards so that it still holds what it held.
+pub fn enclosure(lower: f64, upper: f64) -> String {
+    let outwards = |bound: f64, sign: f64| {
+        let nudge = 0.51 * 10f64.powf(bound.abs().log10().floor() - 5.0);
+        let holds = |text: &String| text.parse().is_ok_and(|shown: f64| sign * shown >= sign * bound);
+        let mut shown = [bound, bound + sign * nudge].into_iter().map(|value| number(value, 6));
+        shown.find(holds).unwrap_or_else(|| format!("{bound:e}"))
+    };
+    format!("[{}, {}]", outwards(lower, -1.0), outwards(upper, 1.0))
+}
+
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -94,6 +105,14 @@ pub(crate) fn extended_if_any<S: Serializer>(value: &Option<f64>, serializer: S)
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_enclosure_is_rounded_outwards() {
+        assert_eq!(enclosure(2.0 / 3.0, 4.0 / 3.0), "[0.666666, 1.33334]");
+        assert_eq!(enclosure(0.0, f64::INFINITY), "[0, inf]");
+        assert_eq!(enclosure(1.2345678e-40, 1f64.next_down()), "[1.23456e-40, 1]");
+        assert_eq!(enclosure(1f64.next_down(), 1.0), "[0.999999, 1]");
+    }
 
     #[test]
     fn numbers_are_short() {

@@ -114,7 +114,7 @@ impl Conditional<StateSet> {
         let target = &product.select(|_, seen| seen == Seen::Both);
         let afterwards = Reach { target, through: &through, direction, negated: self.negated }.solve(
             &product_graph,
-            &Request { roots: &through.ones().collect::<Vec<_>>(), detail, settings },
+            &Request::new(&through.ones().collect::<Vec<_>>(), detail, settings),
         )?;
 
         let waiting = product.select(|_, seen| seen <= Seen::Target);
@@ -122,7 +122,7 @@ impl Conditional<StateSet> {
         let meets_unexplored =
             !product.select(|state, seen| objective.unexplored[state] && seen <= Seen::Condition).is_clear();
         let solved = |values, optimal| Ok(Solved { values, optimal, meets_unexplored, caveat: None });
-        let request_for = |roots| Request { roots, detail, settings };
+        let request_for = |roots| Request::new(roots, detail, settings);
         if graph.is_chain() && !wants_scheduler {
             return solved(ratios(&product_graph, &waiting, &afterwards, &request_for(roots))?, None);
         }

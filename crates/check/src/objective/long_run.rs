@@ -78,7 +78,9 @@ fn non_negative(
             builder.end_state().map_err(too_large)?;
         }
         let mdp = &builder.finish().map_err(too_large)?;
-        let gain = gain(&Recurrent { mdp, direction, rewards: &rewards }, settings)?;
+        // With one end component, its gain is the value of every state.
+        let so_far = request.so_far.filter(|_| components.len() == 1);
+        let gain = gain(&Recurrent { mdp, direction, rewards: &rewards, so_far }, settings)?;
         Ok((gain.bounds, gain.choices.into_iter().map(|choice| origins[choice]).collect::<Vec<ChoiceId>>()))
     };
     let gains = components.par_iter().map(gain_of).collect::<Result<Vec<_>>>()?;
@@ -113,7 +115,7 @@ fn non_negative(
 
 /// The gain, which is exact if a run can keep to the steps with the best reward.
 fn gain(component: &Recurrent, settings: &Settings) -> Result<Gain> {
-    let Recurrent { mdp, direction, rewards } = *component;
+    let Recurrent { mdp, direction, rewards, .. } = *component;
     let least = rewards.choices.iter().copied().fold(f64::INFINITY, f64::min);
     let most = rewards.choices.iter().copied().fold(0.0, f64::max);
     let best = if direction == Direction::Max { most } else { least };

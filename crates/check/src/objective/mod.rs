@@ -28,7 +28,7 @@ use mdpcheck_syntax::{Direction, Result};
 
 use crate::graph::{Choices, Graph};
 use crate::optimal::Layer;
-use crate::solver::Value;
+use crate::solver::{Equations, SoFar, Value, Watch};
 use crate::{Bounds, OptimalScheduler};
 pub(crate) use budget::{Budget, Limit, earned, varies};
 pub use budget::{Deadline, LoggedRun};
@@ -192,6 +192,8 @@ pub(crate) struct Request<'a> {
     pub roots: &'a [StateId],
     pub detail: Detail,
     pub settings: &'a Settings<'a>,
+    /// Only for work whose values in the roots are the answer, and not a part of it.
+    pub so_far: Option<SoFar<'a>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -262,6 +264,13 @@ impl Table {
         states.ones().for_each(|state| self.values[state] = value);
     }
 
+    /// Solves `equations`, whose unknown values lie within `prior`.
+    fn solve(&mut self, equations: &Equations, prior: Bounds, request: &Request) -> Result<()> {
+        let watch = request.so_far.map(|so_far| Watch { roots: request.roots, prior, so_far });
+        let needed = request.needed(equations.graph.mdp);
+        equations.solve(needed, &mut self.values, &mut self.choices, watch, request.settings)
+    }
+
     fn at(&self, roots: &[StateId]) -> Vec<Bounds> {
         roots.iter().map(|&root| self.values[root]).collect()
     }
@@ -274,7 +283,18 @@ impl Table {
     }
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    pub fn new(roots: &'a [StateId], detail: Detail, settings: &'a Settings<'a>) -> Self {
+        Self { roots, detail, settings, so_far: None }
+    }
+
+    /// Reports that the values of the roots lie between the least and the greatest of `bounds`.
+    fn tell<All: Iterator<Item = Bounds>>(&self, bounds: impl FnOnce() -> All) {
+        if let Some(so_far) = self.so_far {
+            bounds().reduce(Bounds::hull).into_iter().for_each(so_far);
+        }
+    }
+
     /// The states whose values are needed.
     fn needed(&self, mdp: &Mdp) -> impl Iterator<Item = StateId> {
         let all = if self.detail == Detail::Scheduler { mdp.state_count() } else { 0 };
@@ -340,7 +360,7 @@ impl Objective {
         roots: &[StateId],
         settings: &Settings,
     ) -> Result<(OptimalScheduler, Vec<Bounds>)> {
-        let solved = self.solve(&Graph::new(mdp), &Request { roots, detail: Detail::Scheduler, settings })?;
+        let solved = self.solve(&Graph::new(mdp), &Request::new(roots, Detail::Scheduler, settings))?;
         self.require_value(solved.caveat, None)?;
         let optimal = solved.optimal.expect("a scheduler was requested");
         Ok((if self.is_sum_of_steps() { optimal } else { optimal.judged_by(self) }, solved.values))
@@ -356,7 +376,7 @@ impl Objective {
         origins: &IdVec<StateId, (StateId, IdRange<ChoiceId>)>,
         settings: &Settings,
     ) -> Result<Bounds> {
-        let request = &Request { roots: &[StateId::FIRST], detail: Detail::Values, settings };
+        let request = &Request::new(&[StateId::FIRST], Detail::Values, settings);
         if let Goal::Budget(budget) = &self.goal {
             let (chain, objective) = budget.on_chain(self, mdp, chain, origins)?;
             let solved = objective.solve(&Graph::new(&chain), request)?;
@@ -422,16 +442,27 @@ impl Objective {
         self
     }
 
+    /// Whether the solvers' values are its own, with no sign, shift, ratio or further step to come.
+    fn is_solved_directly(&self) -> bool {
+        !self.can_be_negative()
+            && match &self.goal {
+                Goal::Until { steps, .. } => steps.from == 0,
+                Goal::Ltl { .. } | Goal::Cumulative(_) | Goal::Total | Goal::Discounted(_) => true,
+                Goal::Share { .. } | Goal::Average | Goal::Budget(_) => true,
+                _ => false,
+            }
+    }
+
     pub(crate) fn solve(&self, graph: &Graph, request: &Request) -> Result<Solved> {
         let all = || bit_set(graph.mdp.state_count(), |_| true);
+        let request = &Request { so_far: request.so_far.filter(|_| self.is_solved_directly()), ..*request };
         let (table, open) = match (&self.goal, self.rewards.as_deref()) {
             (Goal::Ltl { formulas, formula, atoms }, _) => {
                 return ltl::solve(self, formulas, *formula, atoms, graph, request);
             }
             (&Goal::Until { ref left, ref right, steps, negated }, None) => {
                 let through = left & &complement(right);
-                let direction = if negated { self.direction.opposite() } else { self.direction };
-                let reach = Reach { target: right, through: &through, direction, negated };
+                let reach = Reach::optimising(self.direction, right, &through, negated);
                 if steps != Steps::default() {
                     return steps::until(self, left, &reach, steps, graph, request);
                 }

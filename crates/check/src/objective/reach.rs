@@ -19,7 +19,12 @@ pub(super) struct Reach<'a> {
     pub negated: bool,
 }
 
-impl Reach<'_> {
+impl<'a> Reach<'a> {
+    /// The one whose result, negated or not, is optimised in `direction`.
+    pub fn optimising(direction: Direction, target: &'a StateSet, through: &'a StateSet, negated: bool) -> Self {
+        Self { target, through, direction: if negated { direction.opposite() } else { direction }, negated }
+    }
+
     /// The values of reaching and of missing, and the direction in which the result is optimised.
     pub fn outcomes(&self) -> (Bounds, Bounds, Direction) {
         match self.negated {
@@ -43,24 +48,19 @@ impl Reach<'_> {
             sure = complement(&graph.can_reach(&never, self.through, |_| true, &mut Choices::unwanted()));
             possible = complement(&never);
         }
-        table.unknown = &possible ^ &sure;
+        let unknown = &possible ^ &sure;
         table.fill(&sure, reached);
-        table.fill(&table.unknown.clone(), Bounds { lower: 0.0, upper: 1.0 });
+        table.fill(&unknown, Bounds::PROBABILITY);
         if request.detail != Detail::Qualitative {
             let rewards = &Rewards::default();
             let equations =
-                Equations { graph, direction, unknown: &table.unknown, rewards, collapse: maximum };
-            equations.solve(
-                request.needed(graph.mdp),
-                &mut table.values,
-                &mut table.choices,
-                request.settings,
-            )?;
-            for state in table.unknown.ones() {
+                Equations { graph, direction, unknown: &unknown, rewards, collapse: maximum };
+            table.solve(&equations, Bounds::PROBABILITY, request)?;
+            for state in unknown.ones() {
                 let Bounds { lower, upper } = table.values[state];
                 table.values[state] = Bounds { lower: lower.min(1f64.next_down()), upper: upper.min(1.0) };
             }
         }
-        Ok(table)
+        Ok(Table { unknown, ..table })
     }
 }

@@ -120,12 +120,7 @@ fn earning(graph: &Graph, rewards: &Rewards, within: &StateSet) -> StateSet {
 }
 
 fn finish(equations: Equations, mut table: Table, request: &Request) -> Result<Table> {
-    equations.solve(
-        request.needed(equations.graph.mdp),
-        &mut table.values,
-        &mut table.choices,
-        request.settings,
-    )?;
+    table.solve(&equations, Bounds::NON_NEGATIVE, request)?;
     let overflows = table.unknown.ones().any(|state| !table.values[state].upper.is_finite());
     if overflows { Err(overflow()) } else { Ok(table) }
 }

@@ -1,14 +1,14 @@
 //! Step-bounded objectives, by backward induction.
 
 use mdpcheck_ltl::Steps;
-use mdpcheck_model::{Mdp, Rewards, StateId, StateSet, bit_set};
+use mdpcheck_model::{IdVec, Mdp, Rewards, StateId, StateSet, bit_set};
 use mdpcheck_syntax::{Direction, Result};
 
-use super::{Detail, Objective, Reach, Request, Solved, Table};
+use super::{Detail, Goal, Objective, Reach, Request, Solved, Table};
 use crate::bounds::greater;
 use crate::graph::{Choices, Graph};
 use crate::optimal::Layer;
-use crate::solver::{Bellman, Stepper, Value, overflow};
+use crate::solver::{Bellman, Pace, Stepper, Value, overflow};
 use crate::{Bounds, OptimalScheduler};
 
 /// `left U[from,to] target`: `from` steps within `left`, then reachability for the rest.
@@ -102,6 +102,8 @@ struct Induction<'a> {
     direction: Direction,
     /// Whether values may be negative.
     signed: bool,
+    /// Where more steps move the values, if they are reported on the way.
+    towards: Bounds,
     table: Table,
     time: u32,
     /// Each with the first step at which it applies, latest first.
@@ -124,6 +126,10 @@ impl<'a> Induction<'a> {
             mdp,
             direction: objective.direction,
             signed: objective.can_be_negative(),
+            towards: match objective.goal {
+                Goal::Until { negated, .. } => Bounds::exactly(f64::from(!negated)),
+                _ => Bounds::INFINITE,
+            },
             table,
             time,
             layers,
@@ -143,28 +149,28 @@ impl<'a> Induction<'a> {
             return Ok(());
         }
         let operator = Bellman { mdp: self.mdp, direction: self.direction, rewards };
-        let (drift, values) = (operator.drift(steps), &self.table.values);
+        let (rounding, values) = (operator.rounding(steps), &self.table.values);
         // Bounds in each state cost more, but they stop growing once the values have settled.
         let is_plain = !self.signed
-            && drift <= self.request.settings.precision.min(1e-6) / 64.0
+            && rounding.drift() <= self.request.settings.precision.min(1e-6) / 64.0
             && values.iter().all(|value| value.is_exact());
         self.table.values = if is_plain {
             let values = values.iter().map(|value| value.lower).collect();
             let stepper = Stepper::new(operator, values, open, closed.map(|closed| closed.lower));
-            let values = self.run(stepper, steps, open)?;
-            values.into_iter().map(|value| operator.enclose(value, steps, drift)).collect()
+            self.run(stepper, steps, open, |value| rounding.enclose(value))?
         } else {
-            self.run(Stepper::new(operator, values.to_vec(), open, closed), steps, open)?.into()
+            self.run(Stepper::new(operator, values.to_vec(), open, closed), steps, open, |bounds| bounds)?
         };
         Ok(())
     }
 
-    fn run<V: Value>(&mut self, mut stepper: Stepper<V>, steps: u32, open: &StateSet) -> Result<Vec<V>> {
-        let (end, Request { roots, detail, settings }) = (self.time - steps, *self.request);
+    fn run<V: Value>(&mut self, mut stepper: Stepper<V>, steps: u32, open: &StateSet, enclose: impl Fn(V) -> Bounds) -> Result<IdVec<StateId, Bounds>> {
+        let (end, Request { roots, detail, settings, .. }) = (self.time - steps, *self.request);
         let mut choices = Choices::new(self.mdp, detail == Detail::Scheduler).0;
         if choices.is_none() {
             stepper.focus(roots, self.time);
         }
+        let mut pace = Pace::new(self.mdp.transition_count());
         while self.time > end {
             // Once a step changes nothing, no earlier one will.
             self.time = if stepper.step(self.time - 1, choices.as_deref_mut()) { self.time - 1 } else { end };
@@ -176,9 +182,13 @@ impl<'a> Induction<'a> {
             if self.layers.len() * open.len() > settings.max_states {
                 return Err(crate::too_many_states("a scheduler that counts this many steps is too large"));
             }
-            (settings.progress)("stepping", u64::from(steps - (self.time - end)), Some(u64::from(steps)));
+            if pace.is_due() {
+                let now = roots.iter().map(|root| enclose(stepper.values[root.index()]));
+                self.request.tell(|| now.chain([self.towards]));
+                (settings.progress)("stepping", u64::from(steps - (self.time - end)), Some(u64::from(steps)));
+            }
         }
-        Ok(stepper.values)
+        Ok(stepper.values.into_iter().map(enclose).collect())
     }
 
     fn finish(mut self, meets_unexplored: bool, rewards: Option<std::sync::Arc<Rewards>>) -> Solved {

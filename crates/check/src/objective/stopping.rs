@@ -42,7 +42,7 @@ pub(super) fn solve(
     table.fill(&unknown, Bounds { lower: least, upper: most });
     let equations =
         Equations { graph, direction, unknown: &unknown, rewards: &Rewards::default(), collapse: true };
-    equations.solve(request.needed(graph.mdp), &mut table.values, &mut table.choices, request.settings)?;
+    table.solve(&equations, Bounds { lower: least, upper: most }, request)?;
     for state in unknown.ones() {
         let Bounds { lower, upper } = table.values[state];
         table.values[state] =

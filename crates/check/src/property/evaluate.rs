@@ -13,6 +13,7 @@ use super::intervals::{Intervals, Ties, truth};
 use super::plan::{Measure, Plan, Query};
 use super::{Asked, Checker, Enclosed};
 use crate::objective::{Caveat, Detail, Request, Signs};
+use crate::solver::SoFar;
 use crate::{Bounds, Objective, Settings};
 
 /// What came up on the way to a value.
@@ -31,6 +32,8 @@ pub(super) struct Evaluator<'a> {
     pub checker: &'a Checker<'a>,
     pub plan: &'a Plan,
     pub settings: Settings<'a>,
+    /// Told of the bounds on the operator that is the whole property, if one is.
+    pub so_far: Option<SoFar<'a>>,
     pub tied: Cell<bool>,
     pub meets_unexplored: Cell<bool>,
     leaves_out_misses: Cell<bool>,
@@ -59,7 +62,7 @@ pub(super) fn extreme(values: &[Bounds], direction: Direction) -> Bounds {
 impl<'a> Evaluator<'a> {
     pub fn new(checker: &'a Checker<'a>, plan: &'a Plan, settings: Settings<'a>) -> Self {
         let (tied, meets_unexplored, leaves_out_misses, rounded, printed, solved) = Default::default();
-        Self { checker, plan, settings, tied, meets_unexplored, leaves_out_misses, rounded, printed, solved }
+        Self { checker, plan, settings, so_far: None, tied, meets_unexplored, leaves_out_misses, rounded, printed, solved }
     }
 
     pub fn into_findings(self) -> Findings {
@@ -212,6 +215,15 @@ impl<'a> Evaluator<'a> {
         Ok(values)
     }
 
+    /// Whether the values of `measure` in `states` are all that the property is about.
+    fn is_whole(&self, measure: &Measure, states: &[StateId]) -> bool {
+        let Term::Query(root) = self.plan.root.term else { return false };
+        matches!(&self.plan.queries[root], Query::Measure(root) if std::ptr::eq(measure, root))
+            && measure.directions.len() == 1
+            && (self.checker.model().instant_start().is_none() || self.checker.model().initial().len() == 1)
+            && states == self.checker.model().initial()
+    }
+
     fn measure_from(
         &self,
         instant_start: Option<StateId>,
@@ -228,11 +240,19 @@ impl<'a> Evaluator<'a> {
         if complemented {
             objective.goal.negate();
         }
+        let listener = self.so_far.filter(|_| self.is_whole(measure, states));
+        let tell = listener.map(|so_far| {
+            move |bounds| match complemented {
+                true => so_far(Bounds::ONE.minus(bounds).within(Bounds::PROBABILITY)),
+                false => so_far(bounds),
+            }
+        });
+        let so_far = tell.as_ref().map(|tell| tell as SoFar);
         let mut verdicts = vec![truth(true); states.len()];
         for &direction in &measure.directions {
             objective.direction = if complemented { direction.opposite() } else { direction };
-            let solved = objective
-                .solve(&self.checker.graph, &Request { roots: states, detail, settings: &self.settings })?;
+            let request = Request { so_far, ..Request::new(states, detail, &self.settings) };
+            let solved = objective.solve(&self.checker.graph, &request)?;
             objective.require_value(solved.caveat, Some(self.checker.model()))?;
             self.leaves_out_misses
                 .update(|left| left || matches!(solved.caveat, Some(Caveat::LeavesOutMisses)));

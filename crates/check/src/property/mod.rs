@@ -10,7 +10,7 @@ mod paths;
 mod plan;
 mod quantified;
 
-use mdpcheck_model::{Model, ModelKind, Rewards, StateId, StateSet};
+use mdpcheck_model::{Model, ModelKind, Progress, Rewards, StateId, StateSet};
 use mdpcheck_prism::{Definitions, Point, RewardTerms, Scope, Term};
 use mdpcheck_syntax::{
     Declarations, Earner, Error, Expr, Name, Properties, Property, Result, RewardItem, Type,
@@ -153,10 +153,22 @@ impl<'a> Checker<'a> {
 
     /// The value of `property` in the initial states.
     pub fn check(&self, property: &Property) -> Result<Answer> {
+        self.check_telling(property, self.settings.progress, None)
+    }
+
+    /// The same with `progress` of its own. If the property is one `P`, `R` or `S` and the work is slow,
+    /// `so_far` is told proved bounds on that operator's value.
+    pub fn check_telling(
+        &self,
+        property: &Property,
+        progress: Progress,
+        so_far: Option<&(dyn Fn(Bounds) + Sync)>,
+    ) -> Result<Answer> {
         let plan = Planner::plan(self, &property.formula)?;
         let precision = self.settings.precision;
         let attempt = |precision| {
-            let evaluator = Evaluator::new(self, &plan, Settings { precision, ..self.settings });
+            let mut evaluator = Evaluator::new(self, &plan, Settings { precision, progress, ..self.settings });
+            evaluator.so_far = so_far;
             let value = evaluator.root().map_err(|error| error.or_at(&property.formula.span))?;
             Ok((value, evaluator.into_findings()))
         };
@@ -240,11 +252,7 @@ impl<'a> Checker<'a> {
         let objective = Evaluator::new(self, &plan, self.settings).objective(measure, direction)?;
         // An objective knows no names, so one without a value is refused here.
         if objective.signs == Signs::Mixed {
-            let request = Request {
-                roots: self.model().initial(),
-                detail: Detail::Qualitative,
-                settings: &self.settings,
-            };
+            let request = Request::new(self.model().initial(), Detail::Qualitative, &self.settings);
             objective
                 .require_value(objective.solve(&self.graph, &request)?.caveat, Some(self.model()))
                 .map_err(|error| error.or_at(&property.formula.span))?;

@@ -5,11 +5,9 @@ use std::hint::select_unpredictable;
 use mdpcheck_model::{ChoiceId, Mdp, Rewards, StateId};
 use mdpcheck_syntax::Direction;
 
+use super::rounding::{LEAST_POSITIVE, Rounding};
 use crate::Bounds;
 use crate::bounds::{greater, lesser};
-
-/// A positive value is never rounded below this, so that 0 means exactly 0.
-const LEAST_POSITIVE: f64 = f64::MIN_POSITIVE;
 
 /// `best over choices of reward + Σ probability · later(target)`
 #[derive(Clone, Copy)]
@@ -65,28 +63,15 @@ impl Bellman<'_> {
         self.rewards.map_or(0.0, |rewards| rewards.net_step(state, choice))
     }
 
-    /// A probability is never rounded above this, so that 1 means exactly 1.
     #[inline(always)]
     pub fn ceiling(&self) -> f64 {
-        if self.rewards.is_none() { 1f64.next_down() } else { f64::INFINITY }
+        Rounding::new(0, self.rewards.is_none()).ceiling()
     }
 
-    /// The most that `steps` backups in plain doubles can be off, relatively, while that is small.
-    /// With no negative number, a relative error passes through a backup unamplified.
-    pub fn drift(&self, steps: u32) -> f64 {
-        let longest = self.mdp.all_choices().map(|choice| self.mdp.targets(choice).len()).max();
-        f64::from(steps) * (2 * longest.unwrap_or(0) + 6) as f64 * f64::EPSILON
-    }
-
-    /// The bounds of a `value` that `steps` backups in plain doubles gave, with this `drift`.
-    pub fn enclose(&self, value: f64, steps: u32, drift: f64) -> Bounds {
-        if value == 0.0 || value == 1.0 && self.rewards.is_none() {
-            return Bounds::exactly(value);
-        }
-        let (Bounds { lower, upper }, underflow) =
-            (Bounds::exactly(value).widened(drift), 2.0 * f64::from(steps) * LEAST_POSITIVE);
-        let ceiling = if self.rewards.is_none() { 1.0 } else { f64::INFINITY };
-        Bounds { lower: greater(lower - underflow, 0.0), upper: lesser(upper + underflow, ceiling) }
+    /// That of `steps` backups in plain doubles.
+    pub fn rounding(&self, steps: u32) -> Rounding {
+        let most = self.mdp.all_choices().map(|choice| Rounding::of_row(self.mdp, choice)).max();
+        Rounding::new(u64::from(steps).saturating_mul(most.unwrap_or(0)), self.rewards.is_none())
     }
 }
 

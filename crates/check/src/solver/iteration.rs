@@ -8,6 +8,7 @@
 use mdpcheck_model::Progress;
 use mdpcheck_syntax::Direction;
 
+use super::Pace;
 use super::anderson::Anderson;
 use super::krylov::Krylov;
 use super::sweeps::{sweep, sweep_rows};
@@ -22,7 +23,7 @@ const POLICY_SWEEPS: usize = 12;
 const ROWS_FOR_POLICY: f64 = 2.5;
 /// Most components are done by then, and with less memory.
 const SWEEPS_BEFORE_KRYLOV: usize = 200;
-/// From this many entries on, a component shows progress and proves its two bounds in parallel.
+/// From this many entries on, a component proves its two bounds in parallel.
 const LARGE: usize = 50_000;
 
 pub(super) struct Iteration<'a> {
@@ -38,6 +39,7 @@ pub(super) struct Iteration<'a> {
     policy: (Vec<u32>, Vec<f64>),
     /// The entries swept so far.
     work: usize,
+    failed_proofs: usize,
 }
 
 impl<'a> Iteration<'a> {
@@ -56,6 +58,7 @@ impl<'a> Iteration<'a> {
             failures: 0,
             policy: Default::default(),
             work: 0,
+            failed_proofs: 0,
         }
     }
 
@@ -63,11 +66,17 @@ impl<'a> Iteration<'a> {
         &self.estimate
     }
 
+    /// Whether the estimate has settled again and again, and yet no bounds round it were proved.
+    pub fn is_stuck(&self) -> bool {
+        self.failed_proofs >= 2
+    }
+
     /// Goes on for about `sweeps`, to bounds that add at most `tolerance` to the error.
     pub fn run(&mut self, tolerance: f64, sweeps: usize, progress: Progress) -> Option<Solution> {
         let system = self.system;
         let end = self.work + sweeps * system.size();
         let mut close_enough = tolerance / 8.0;
+        let mut pace = Pace::new(FULL_SWEEPS * system.size());
         while self.work < end {
             mdpcheck_model::interrupt::checkpoint();
             let change = if self.work < self.krylov_from { self.cycle() } else { self.policy_step() };
@@ -76,9 +85,10 @@ impl<'a> Iteration<'a> {
                 if proof.is_some() {
                     return proof;
                 }
+                self.failed_proofs += 1;
                 close_enough = (close_enough / 8.0).max(4.0 * f64::EPSILON);
             }
-            if system.size() > LARGE {
+            if pace.is_due() {
                 progress("sweeping", (self.work / system.size()) as u64, None);
             }
         }

@@ -7,11 +7,12 @@ mod anderson;
 mod bellman;
 mod elimination;
 mod gain;
+mod interim;
 mod iteration;
 mod krylov;
-mod number;
 mod order;
 mod policy_iteration;
+mod rounding;
 mod rows;
 mod stepper;
 mod sweeps;
@@ -26,8 +27,11 @@ use crate::graph::{Choices, Components, EndComponents, Graph};
 use crate::{Bounds, Settings};
 pub(crate) use bellman::{Bellman, Value};
 pub(crate) use gain::{Gain, Recurrent};
+use interim::Interim;
+pub(crate) use interim::{Pace, SoFar, Watch};
 use iteration::Iteration;
 use order::{levels, number_nodes};
+pub(crate) use rounding::Rounding;
 pub(crate) use stepper::Stepper;
 use system::{Members, Solution, System};
 
@@ -39,6 +43,8 @@ const LEAST_TOLERANCE: f64 = 5e-14;
 /// With more unknown states than this, all are solved, whether the roots reach them or not.
 const LARGE_SEARCH: usize = 100_000;
 const FIRST_SWEEPS: usize = 512;
+/// Elimination may always do as much work as this many entries of a sweep: some milliseconds.
+const LEAST_BUDGET: usize = 1_000_000;
 /// Transitions swept in one component before giving up: about an hour's work.
 const MAX_WORK: usize = 2_000_000_000_000;
 
@@ -62,6 +68,7 @@ impl Equations<'_> {
         roots: impl IntoIterator<Item = StateId>,
         values: &mut IdVec<StateId, Bounds>,
         choices: &mut Choices,
+        watch: Option<Watch>,
         settings: &Settings,
     ) -> Result<()> {
         let mdp = self.graph.mdp;
@@ -82,16 +89,23 @@ impl Equations<'_> {
         let ends = ends.filter(|_| choices.0.is_some());
         let mut exits = StateSet::with_capacity(mdp.state_count());
         let mut done = 0;
+        if let Some(watch) = watch {
+            components.states.iter().for_each(|&state| values[state] = watch.prior);
+            watch.tell(values);
+        }
         for level in &levels {
             // Batches bound the memory that finished solutions hold.
             for batch in level.cyclic.chunks(1 << 12) {
+                let (states, tighter) = (&components.states[..], Default::default());
+                let interim = watch.map(|watch| Interim { equations: self, watch, states, solved: values, tighter });
+                let on_work = |work| interim.iter().for_each(|interim| interim.after(work));
                 let solve = |&index: &u32| {
                     let range = components.range(index as usize);
                     let members =
                         Members { first: range.start, states: &components.states[range], nodes: &nodes };
                     let system = System::new(self, &members, values, choices.0.is_some());
-                    let solution =
-                        solve_system(&system, tolerance, mdp.transition_count() <= SMALL_MODEL, settings)?;
+                    let fine = mdp.transition_count() <= SMALL_MODEL;
+                    let solution = solve_system(&system, tolerance, fine, &on_work, settings)?;
                     Ok((members, system.choices_of(&solution.rows), solution))
                 };
                 for (members, chosen, solution) in batch.par_iter().map(solve).collect::<Result<Vec<_>>>()? {
@@ -150,17 +164,20 @@ pub(crate) fn overflow() -> Error {
 
 /// Gives iteration and elimination growing budgets in turn, since nothing tells beforehand which
 /// will finish. Budgets count operations, not time, so the result is the same on every run.
-fn solve_system(system: &System, tolerance: f64, fine: bool, settings: &Settings) -> Result<Solution> {
+/// `on_work` is told of the operations that brought no result.
+fn solve_system(system: &System, tolerance: f64, fine: bool, on_work: &dyn Fn(usize), settings: &Settings) -> Result<Solution> {
     let mut iteration = Iteration::new(system);
     let mut aim = if fine { tolerance.min(FINE_TOLERANCE) } else { tolerance };
     let mut sweeps = FIRST_SWEEPS;
     while sweeps.saturating_mul(system.size()) < 4 * MAX_WORK {
-        // An elimination step costs as much as some tens of multiplications in a sweep.
-        let budget = (sweeps * system.size() / 32).max(200_000);
         let solution = iteration.run(aim, sweeps, settings.progress);
-        if let Some(solution) =
-            solution.or_else(|| policy_iteration::solve(system, iteration.estimate(), aim, budget))
-        {
+        if let Some(solution) = solution.or_else(|| {
+            on_work(sweeps * system.size());
+            // Where a settled estimate cannot be proved, more sweeps seldom help.
+            let budget = sweeps * system.size() / 8 * if iteration.is_stuck() { 32 } else { 1 };
+            let budget = budget.max(LEAST_BUDGET);
+            policy_iteration::solve(system, iteration.estimate(), aim, budget, settings.progress)
+        }) {
             return Ok(solution);
         }
         if iteration.estimate().iter().any(|value| !value.is_finite()) {

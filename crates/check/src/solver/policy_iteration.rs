@@ -5,36 +5,40 @@
 //! once with a tiny discount, and a backup checks that the two enclose the solution. If they lie
 //! too far apart, all is done again with more bits.
 
+use mdpcheck_model::Progress;
 use mdpcheck_syntax::Direction;
 
-use super::elimination::{self, Equation};
-use super::number::{BigFloat, Number};
+use super::elimination::{Eliminator, Equation, Method, Number, in_enough_bits};
 use super::system::{Constant, FLOOR, Solution, System};
 use crate::Bounds;
 
-/// Bounds that add about `tolerance` to the error, if `budget` operations find them.
+/// Bounds that add about `tolerance` to the error, if work of `budget` finds them.
 pub(super) fn solve(
     system: &System,
     estimate: &[f64],
     tolerance: f64,
-    mut budget: usize,
+    budget: usize,
+    progress: Progress,
 ) -> Option<Solution> {
     // Each of the three solves passes over the system several times.
-    budget.checked_sub(8 * system.size())?;
-    let mut policy = leaving_policy(system, estimate);
-    let mut solution = Attempt::<f64>::new(system, 53).enclose(&mut policy, tolerance, &mut budget);
-    // If only precision was lacking, then sweeps, which are in doubles too, have little hope.
-    budget = budget.saturating_mul(64);
-    let mut bits: usize = 128;
-    while solution.is_none() {
-        mdpcheck_model::interrupt::checkpoint();
-        let cost = 4 + bits / 64 + (bits / 512).pow(2);
-        let mut share = budget / cost;
-        share.checked_sub(8 * system.size())?;
-        solution = Attempt::<BigFloat>::new(system, bits).enclose(&mut policy, tolerance, &mut share);
-        (budget, bits) = (share * cost, bits * 2);
+    budget.checked_sub(32 * system.size())?;
+    let search = Search { system, policy: leaving_policy(system, estimate), tolerance };
+    in_enough_bits(search, system.size(), budget, progress)
+}
+
+/// Each attempt goes on from the policy of the one before.
+struct Search<'a> {
+    system: &'a System,
+    policy: Vec<u32>,
+    tolerance: f64,
+}
+
+impl Method for Search<'_> {
+    type Output = Solution;
+
+    fn attempt<T: Number>(&mut self, bits: usize, eliminator: &mut Eliminator) -> Option<Solution> {
+        Attempt::<T>::new(self.system, bits).enclose(&mut self.policy, self.tolerance, eliminator)
     }
-    solution
 }
 
 /// A policy that leaves the component for sure, and is greedy for `estimate` where it can be.
@@ -74,6 +78,8 @@ struct Attempt<'a, T> {
     bits: usize,
     /// One plus more than the rounding in a backup.
     margin: T,
+    /// A row is better than another only by more than this factor.
+    threshold: T,
     /// The relative size of bonus and discount: well above that rounding.
     nudge: T,
 }
@@ -81,25 +87,22 @@ struct Attempt<'a, T> {
 impl<'a, T: Number> Attempt<'a, T> {
     fn new(system: &'a System, bits: usize) -> Self {
         let rounding = T::epsilon(bits).times(&T::new((2 * system.longest_row + 4) as f64, bits));
-        Self {
-            system,
-            bits,
-            margin: T::new(1.0, bits).plus(&rounding),
-            nudge: rounding.times(&T::new(16.0, bits)),
-        }
+        let margin = T::new(1.0, bits).plus(&rounding);
+        let (threshold, nudge) = (margin.times(&margin).times(&margin), rounding.times(&T::new(16.0, bits)));
+        Self { system, bits, margin, threshold, nudge }
     }
 
     fn number(&self, value: f64) -> T {
         T::new(value, self.bits)
     }
 
-    fn enclose(&self, policy: &mut [u32], tolerance: f64, budget: &mut usize) -> Option<Solution> {
+    fn enclose(&self, policy: &mut [u32], tolerance: f64, eliminator: &mut Eliminator) -> Option<Solution> {
         let system = self.system;
-        let plain = self.optimise(policy, &Variant::Upper(None), budget)?;
+        let plain = self.optimise(policy, &Variant::Upper(None), eliminator)?;
         let bonus: Vec<T> = plain.iter().map(|value| value.times(&self.nudge)).collect();
         let (mut upper_policy, mut lower_policy) = (policy.to_vec(), policy.to_vec());
-        let upper = self.optimise(&mut upper_policy, &Variant::Upper(Some(&bonus)), budget)?;
-        let lower = self.optimise(&mut lower_policy, &Variant::Lower(&self.nudge), budget)?;
+        let upper = self.optimise(&mut upper_policy, &Variant::Upper(Some(&bonus)), eliminator)?;
+        let lower = self.optimise(&mut lower_policy, &Variant::Lower(&self.nudge), eliminator)?;
 
         let (maximum, zero) = (system.direction == Direction::Max, self.number(0.0));
         let slack = 2.0 * (system.inherited_error + tolerance);
@@ -128,35 +131,47 @@ impl<'a, T: Number> Attempt<'a, T> {
     }
 
     /// Improves `policy` until no row is better by more than rounding, and returns its values.
-    fn optimise(&self, policy: &mut [u32], variant: &Variant<T>, budget: &mut usize) -> Option<Vec<T>> {
-        let threshold = self.margin.times(&self.margin).times(&self.margin);
-        let better = |a: &T, b: &T| match self.system.direction {
-            Direction::Max => *a > b.times(&threshold),
-            Direction::Min => a.times(&threshold) < *b,
-        };
+    fn optimise(&self, policy: &mut [u32], variant: &Variant<T>, eliminator: &mut Eliminator) -> Option<Vec<T>> {
+        let pass = 4 * self.system.size();
         // Rounding can make two policies take turns for ever; more bits end that.
         for _ in 0..100 + self.system.nodes() {
-            elimination::spend(budget, self.system.size())?;
+            eliminator.spend(pass)?;
             let equations =
                 policy.iter().enumerate().map(|(node, &row)| self.equation(node, row as usize, variant));
-            let values = elimination::solve(equations.collect(), budget)?;
+            let mut values = eliminator.solve(&equations.collect::<Vec<_>>())?;
             let mut improved = false;
-            for (node, chosen) in
-                policy.iter_mut().enumerate().filter(|&(node, _)| self.system.rows(node).nth(1).is_some())
-            {
-                let mut best = self.backup(node, *chosen as usize, &values, variant);
-                for row in self.system.rows(node) {
-                    let value = self.backup(node, row, &values, variant);
-                    if better(&value, &best) {
-                        (best, *chosen, improved) = (value, row as u32, true);
-                    }
-                }
+            for (node, chosen) in policy.iter_mut().enumerate() {
+                improved |= self.improve(node, chosen, &values, variant).1;
             }
             if !improved {
                 return Some(values);
             }
+            // Sweeps carry a change on to the choices round it, which saves whole eliminations.
+            for _ in 0..eliminator.cost / (4 * pass) {
+                eliminator.spend(pass)?;
+                for (node, chosen) in policy.iter_mut().enumerate() {
+                    values[node] = self.improve(node, chosen, &values, variant).0;
+                }
+            }
         }
         None
+    }
+
+    /// Replaces `chosen` by a row that is better by more than rounding, if there is one. Returns the
+    /// value of the row that stays, and whether it is a new one.
+    fn improve(&self, node: usize, chosen: &mut u32, values: &[T], variant: &Variant<T>) -> (T, bool) {
+        let (before, mut best) = (*chosen as usize, self.backup(node, *chosen as usize, values, variant));
+        for row in self.system.rows(node).filter(|&row| row != before) {
+            let value = self.backup(node, row, values, variant);
+            let is_better = match self.system.direction {
+                Direction::Max => value > best.times(&self.threshold),
+                Direction::Min => value.times(&self.threshold) < best,
+            };
+            if is_better {
+                (best, *chosen) = (value, row as u32);
+            }
+        }
+        (best, *chosen as usize != before)
     }
 
     fn constant_and_leak(&self, node: usize, row: usize, variant: &Variant<T>) -> (T, T) {
@@ -171,11 +186,8 @@ impl<'a, T: Number> Attempt<'a, T> {
 
     fn equation(&self, node: usize, row: usize, variant: &Variant<T>) -> Equation<T> {
         let (constant, leak) = self.constant_and_leak(node, row, variant);
-        let mut equation = Equation { constant, leak, weights: Default::default() };
-        for (column, weight) in self.system.entries(row) {
-            equation.add(column as u32, self.number(weight));
-        }
-        equation
+        let weights = self.system.entries(row).map(|(column, weight)| (column as u32, self.number(weight)));
+        Equation { constant, leak, weights: weights.collect() }
     }
 
     /// Divides by the row's own sum, which as doubles is not quite 1.

@@ -103,7 +103,7 @@ pub(crate) fn warn_about_ends(model: &Model, context: &Context) {
 fn results(checker: &Checker, log: Option<&Traces>, query: &Query, context: &Context) -> Result<Vec<Answer>> {
     require_counts_for(query, checker)?;
     let work = |property: &Property| {
-        answer(checker, log, property, query.options.confidence, query.options.every_state)
+        answer(checker, log, property, query.options.confidence, query.options.every_state, context)
     };
     query.each(checker.model().mdp().state_count(), context, work, missing)
 }
@@ -158,13 +158,14 @@ pub(crate) fn answer(
     property: &Property,
     level: Option<f64>,
     every_state: bool,
+    context: &Context,
 ) -> Result<Answer> {
     if let Some(mut answer) = witness::curve(checker, property)? {
         return level
             .map_or(Ok(()), |level| add_confidence(&mut answer, checker, log, property, level))
             .map(|()| answer);
     }
-    let found = checker.check(property)?;
+    let found = crate::query::so_far::check(checker, property, context)?;
     let (text, name) = title(property);
     let printed = if every_state { checker.check_everywhere(property)? } else { found.printed };
     let printed = printed.into_iter().map(|(state, printed)| {

@@ -3,6 +3,7 @@
 mod each;
 mod open;
 mod prepared;
+pub(crate) mod so_far;
 pub(crate) mod ranges;
 
 use std::fmt;

@@ -95,6 +95,9 @@ pub struct Fault {
     /// The line at fault, underlined.
     #[serde(skip)]
     pub excerpt: Option<String>,
+    /// The bounds on the value that were proved before a limit ended the work.
+    #[serde(flatten)]
+    pub bounds: Option<Interval>,
 }
 
 /// A value in one state.

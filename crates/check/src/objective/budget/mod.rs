@@ -5,6 +5,7 @@
 //! values enclose the exact one, and the grid is refined until they meet or the product is large.
 
 mod chain;
+mod epochs;
 mod fixed;
 mod logged;
 mod units;
@@ -18,6 +19,7 @@ use super::unfolding::{Memory, Unfolding, too_many_nodes};
 use super::{Caveat, Detail, Objective, Reach, Request, Solved, reward};
 use crate::graph::Graph;
 use crate::{Bounds, OptimalScheduler, Settings};
+use epochs::Epochs;
 pub use logged::{Deadline, LoggedRun};
 use units::{Counter, FINEST, Meter};
 
@@ -28,6 +30,10 @@ const REFINEMENT: u64 = 4;
 const ALWAYS_EXACT: u64 = 1 << 20;
 /// A finer grid is given up at this many transitions, which is about a second's work.
 const MOST_REFINED: usize = 4_000_000;
+/// A transition of a product costs about as much as this many in an epoch.
+const PRODUCT_COST: usize = 32;
+/// The product is tried first, for at most this part of the time that the epochs would take.
+const PRODUCT_SHARE: usize = 8;
 
 /// `left U right` within `limits`, or its negation. A reward is collected while the limits hold.
 #[derive(Debug, Clone)]
@@ -118,7 +124,7 @@ impl Budget<StateSet> {
                         Err(Error::limit("there are too many bounds on one operator"))
                     }
                     true => Ok(None),
-                    false => self.unfold(objective, graph.mdp, &counters, most, request),
+                    false => self.count(objective, graph, &counters, most, request),
                 }
             };
             if is_exact(units) {
@@ -131,7 +137,7 @@ impl Budget<StateSet> {
                 let detail = if guides { Detail::Scheduler } else { Detail::Values };
                 on_grid(
                     (direction == Direction::Max) != self.negated,
-                    &Request { detail, settings, ..*request },
+                    &Request::new(request.roots, detail, settings),
                 )
             };
             let (low, high) = rayon::join(|| side(Direction::Min), || side(Direction::Max));
@@ -139,12 +145,56 @@ impl Budget<StateSet> {
             else {
                 break;
             };
+            request.tell(|| solved.values.iter().copied());
             if found.insert(solved).caveat.is_none() {
                 break;
             }
             units *= REFINEMENT;
         }
         found.ok_or_else(|| too_many_nodes("the amounts spent", request.settings))
+    }
+
+    /// The solution for `counters`, unless it takes more work than a product with `most` transitions.
+    /// The product wins where a state nearly tells what was spent, and epochs win elsewhere.
+    fn count(
+        &self,
+        objective: &Objective,
+        graph: &Graph,
+        counters: &[Counter],
+        most: usize,
+        request: &Request,
+    ) -> Result<Option<Solved>> {
+        let unfold = |most| self.unfold(objective, graph.mdp, counters, most, request);
+        let has_epochs = objective.is_probability() && request.detail != Detail::Scheduler;
+        let (true, [counter @ Counter { is_upper: true, .. }]) = (has_epochs, counters) else {
+            return unfold(most);
+        };
+        let work = epochs::count(counter).0.saturating_mul(graph.mdp.transition_count() as u64);
+        let work = usize::try_from(work).unwrap_or(usize::MAX) / PRODUCT_COST;
+        if work > most {
+            return unfold(most);
+        }
+        if let Some(solved) = unfold(work / PRODUCT_SHARE)? {
+            return Ok(Some(solved));
+        }
+        let solve = |reach: &Reach, request: &Request| {
+            Epochs::new(graph, reach, counter, request).map(|epochs| epochs.solve(request))
+        };
+        let through = &(&self.left & &complement(&self.right));
+        let unexplored = &(through & &objective.unexplored);
+        let meets_unexplored = if unexplored.is_clear() {
+            Some(false)
+        } else {
+            let through = &(through ^ unexplored);
+            let reach = Reach { target: unexplored, through, direction: Direction::Max, negated: false };
+            let chances = solve(&reach, &Request { so_far: None, ..*request });
+            chances.map(|chances| chances.iter().any(|chance| chance.upper > 0.0))
+        };
+        let reach = Reach::optimising(objective.direction, &self.right, through, self.negated);
+        let solved = meets_unexplored.and_then(|meets_unexplored| {
+            Some(Solved { values: solve(&reach, request)?, optimal: None, meets_unexplored, caveat: None })
+        });
+        solved.map_or_else(|| unfold(most), |solved| Ok(Some(solved)))
     }
 
     fn enter(&self, counters: &[Counter], spent: u128, state: StateId) -> Spent {
@@ -188,9 +238,8 @@ impl Budget<StateSet> {
                 reward::solve(&graph, (rewards, objective.signs), None, objective.direction, &in_product)?
             }
             None => {
-                let (target, negated) = (&product.select(|_, spent| spent == Spent::Reached), self.negated);
-                let direction = if negated { objective.direction.opposite() } else { objective.direction };
-                Reach { target, through: &complement(target), direction, negated }
+                let target = &product.select(|_, spent| spent == Spent::Reached);
+                Reach::optimising(objective.direction, target, &complement(target), self.negated)
                     .solve(&graph, &in_product)?
             }
         };

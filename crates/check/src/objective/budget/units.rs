@@ -19,9 +19,9 @@ pub(super) struct Meter<'a> {
 
 /// A meter in whole units. What was spent is kept in some bits of one number.
 pub(super) struct Counter {
-    costs: Vec<u64>,
+    pub costs: Vec<u64>,
     /// Counting stops here, where an upper limit is broken and a lower one is met.
-    full: u64,
+    pub full: u64,
     pub is_upper: bool,
     shift: u32,
 }

@@ -223,7 +223,7 @@ fn until_stopped(
     let count = graph.mdp.state_count();
     let stopped = bit_set(count, |state: StateId| state.index() + 1 == count);
     let settings = &Settings { precision: inner_precision(settings), ..*settings };
-    let request = Request { roots: &[StateId::FIRST], detail, settings };
+    let request = Request::new(&[StateId::FIRST], detail, settings);
     let table = reward::solve(graph, (rewards, signs), Some(&stopped), Direction::Max, &request)?;
     let Bounds { lower, upper } = table.values[StateId::FIRST];
     if lower.is_finite() && upper.is_finite() { Ok(table) } else { Err(overflow()) }

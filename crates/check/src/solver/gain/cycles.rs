@@ -23,7 +23,7 @@ pub(super) fn gain(chain: &Recurrent, settings: &Settings) -> Result<Bounds> {
             &graph.can_reach(&bit_set(others.len(), earns), &others, |_| true, &mut Choices::unwanted());
         let mut values = IdVec::filled(mdp.state_count(), Bounds::ZERO);
         let equations = Equations { graph, direction: Direction::Max, unknown, rewards, collapse: false };
-        equations.solve(mdp.states(), &mut values, &mut Choices::unwanted(), settings)?;
+        equations.solve(mdp.states(), &mut values, &mut Choices::unwanted(), None, settings)?;
         let first = Bounds::exactly(rewards.step(hub, way_out));
         let sum = mdp.distribution(way_out).fold(first, |sum, (target, p)| sum.plus(p, values[target]));
         Ok(sum.rounded_outwards(mdp.targets(way_out).len()))

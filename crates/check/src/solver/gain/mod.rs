@@ -12,7 +12,7 @@ use mdpcheck_model::{ChoiceId, IdVec, Mdp, Rewards, StateId, interrupt};
 use mdpcheck_syntax::{Direction, Error, Result};
 use rayon::prelude::*;
 
-use super::{Bellman, FINE_TOLERANCE, FIRST_SWEEPS, MAX_WORK, SMALL_MODEL};
+use super::{Bellman, FINE_TOLERANCE, FIRST_SWEEPS, LEAST_BUDGET, MAX_WORK, Pace, SMALL_MODEL, SoFar};
 use crate::bounds::{greater, lesser};
 use crate::{Bounds, Settings};
 
@@ -27,6 +27,7 @@ pub(crate) struct Recurrent<'a> {
     pub mdp: &'a Mdp,
     pub direction: Direction,
     pub rewards: &'a Rewards,
+    pub so_far: Option<SoFar<'a>>,
 }
 
 /// The best gain, and choices that attain it from every state.
@@ -52,8 +53,8 @@ impl Recurrent<'_> {
             if self.mdp.choice_count() == self.mdp.state_count() {
                 return Ok(Gain { bounds: cycles::gain(self, settings)?, ..gain });
             }
-            let budget = (sweeps * size / 32).max(1_000_000);
-            if let Some(gain) = policies::solve(self, gain.choices, precision, budget) {
+            let budget = (sweeps * size / 8).max(4 * LEAST_BUDGET);
+            if let Some(gain) = policies::solve(self, gain.choices, precision, budget, settings.progress) {
                 return Ok(gain);
             }
             sweeps *= 4;
@@ -69,6 +70,7 @@ impl Recurrent<'_> {
     /// Improves `values` for at most `sweeps`, and stops once they prove bounds that meet `aim`.
     fn iterate(&self, values: &mut Vec<f64>, sweeps: usize, aim: f64, settings: &Settings) -> Gain {
         let (operator, mut next, mut done) = (self.operator(), values.clone(), 0);
+        let mut pace = Pace::new(SWEEPS_A_PROOF * self.mdp.transition_count());
         loop {
             for _ in 0..SWEEPS_A_PROOF {
                 interrupt::checkpoint();
@@ -84,7 +86,8 @@ impl Recurrent<'_> {
             if gain.bounds.meets(aim) || done >= sweeps {
                 return gain;
             }
-            if self.mdp.transition_count() > SMALL_MODEL {
+            if pace.is_due() {
+                self.so_far.iter().for_each(|so_far| so_far(gain.bounds));
                 (settings.progress)("averaging", done as u64, None);
             }
         }

@@ -5,32 +5,38 @@
 //! state. They are kept as those two parts, so that nothing is subtracted. The result is not
 //! trusted: Odoni's bounds are checked, and if they fail, all is done again with more bits.
 
-use mdpcheck_model::{ChoiceId, IdVec, StateId, StateSet, bit_set, complement};
+use mdpcheck_model::{ChoiceId, IdVec, Progress, StateId, StateSet, bit_set, complement};
 use mdpcheck_syntax::Direction;
 
 use super::{Gain, Recurrent};
 use crate::Bounds;
 use crate::graph::{Choices, Components, Graph};
-use crate::solver::elimination::{self, Equation};
-use crate::solver::number::{BigFloat, Number};
+use crate::solver::elimination::{Eliminator, Equation, Method, Number, in_enough_bits};
 
 type Policy = IdVec<StateId, ChoiceId>;
 
-/// The gain to about `precision`, if `budget` operations find it from `policy`.
-pub(super) fn solve(of: &Recurrent, mut policy: Policy, precision: f64, mut budget: usize) -> Option<Gain> {
-    let graph = Graph::new(of.mdp);
-    let mut bounds = Attempt::<f64>::new(of, &graph, 53).optimise(&mut policy, precision, &mut budget);
-    // If only precision was lacking, then sweeps, which are in doubles too, have little hope.
-    budget = budget.saturating_mul(64);
-    let mut bits: usize = 128;
-    while bounds.is_none() {
-        let cost = 4 + bits / 64 + (bits / 512).pow(2);
-        let mut share = budget / cost;
-        share.checked_sub(8 * of.mdp.transition_count())?;
-        bounds = Attempt::<BigFloat>::new(of, &graph, bits).optimise(&mut policy, precision, &mut share);
-        (budget, bits) = (share * cost, bits * 2);
+/// The gain to about `precision`, if work of `budget` finds it from `policy`.
+pub(super) fn solve(of: &Recurrent, policy: Policy, precision: f64, budget: usize, progress: Progress) -> Option<Gain> {
+    let search = Search { of, graph: Graph::new(of.mdp), policy, precision };
+    in_enough_bits(search, of.mdp.transition_count(), budget, progress)
+}
+
+/// Each attempt goes on from the policy of the one before.
+struct Search<'a> {
+    of: &'a Recurrent<'a>,
+    graph: Graph<'a>,
+    policy: Policy,
+    precision: f64,
+}
+
+impl Method for Search<'_> {
+    type Output = Gain;
+
+    fn attempt<T: Number>(&mut self, bits: usize, eliminator: &mut Eliminator) -> Option<Gain> {
+        let attempt = Attempt::<T>::new(self.of, &self.graph, bits);
+        let bounds = attempt.optimise(&mut self.policy, self.precision, eliminator)?;
+        Some(Gain { bounds, choices: self.policy.clone() })
     }
-    bounds.map(|bounds| Gain { bounds, choices: policy })
 }
 
 struct Attempt<'a, T> {
@@ -60,14 +66,14 @@ impl<'a, T: Number> Attempt<'a, T> {
         T::new(value, self.bits)
     }
 
-    fn optimise(&self, policy: &mut Policy, precision: f64, budget: &mut usize) -> Option<Bounds> {
+    fn optimise(&self, policy: &mut Policy, precision: f64, eliminator: &mut Eliminator) -> Option<Bounds> {
         let mdp = self.of.mdp;
         let mut changed = StateSet::with_capacity(mdp.state_count());
         // Rounding can make two policies take turns for ever; more bits end that.
         for _ in 0..100 + mdp.state_count() {
-            elimination::spend(budget, 4 * mdp.transition_count())?;
+            eliminator.spend(16 * mdp.transition_count())?;
             let hub = self.keep_one_class(policy, &changed);
-            let values = self.evaluate(policy, hub, budget)?;
+            let values = self.evaluate(policy, hub, eliminator)?;
             if let Some(bounds) = self.prove(policy, &values, precision) {
                 return Some(bounds);
             }
@@ -101,7 +107,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         hub
     }
 
-    fn evaluate(&self, policy: &Policy, hub: StateId, budget: &mut usize) -> Option<Evaluation<T>> {
+    fn evaluate(&self, policy: &Policy, hub: StateId, eliminator: &mut Eliminator) -> Option<Evaluation<T>> {
         let mdp = self.of.mdp;
         let mut until_hub = |reward: &dyn Fn(StateId) -> f64| {
             let equations = mdp.states().map(|state| {
@@ -110,13 +116,11 @@ impl<'a, T: Number> Attempt<'a, T> {
                 for (target, probability) in mdp.distribution(policy[state]).filter(|_| state != hub) {
                     let weight = self.number(probability);
                     equation.constant = equation.constant.plus(&weight.times(&self.number(reward(state))));
-                    if target != state {
-                        equation.add(target.into(), weight);
-                    }
+                    equation.weights.push((target.into(), weight));
                 }
                 equation
             });
-            let values = elimination::solve(equations.collect(), budget)?;
+            let values = eliminator.solve(&equations.collect::<Vec<_>>())?;
             let cycle = self.number(reward(hub)).plus(&self.mean(policy[hub], &values));
             Some((values, cycle))
         };

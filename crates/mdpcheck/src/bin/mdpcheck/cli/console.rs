@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -16,12 +17,17 @@ use super::{Result, usage};
 
 /// Work that is done sooner shows no progress.
 const PATIENCE: Duration = Duration::from_millis(300);
+/// Without a terminal, progress gets a line of its own: first after this long, then at longer gaps.
+const FIRST_LINE: Duration = Duration::from_secs(10);
+const LONGEST_GAP: Duration = Duration::from_secs(60);
 
 pub struct Console {
     pub json: bool,
     quiet: bool,
     started: Instant,
     bar: Option<ProgressBar>,
+    /// How long after the start the next such line is due.
+    next_line: Mutex<Duration>,
 }
 
 impl Console {
@@ -30,12 +36,19 @@ impl Console {
             let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}");
             ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
         });
-        Self { json: global.json, quiet: global.quiet, started: Instant::now(), bar }
+        Self { json: global.json, quiet: global.quiet, started: Instant::now(), bar, next_line: FIRST_LINE.into() }
     }
 
     pub fn progress(&self, progress: Progress) {
-        if let Some(bar) = self.bar.as_ref().filter(|_| self.started.elapsed() > PATIENCE) {
+        let elapsed = self.started.elapsed();
+        if let Some(bar) = self.bar.as_ref().filter(|_| elapsed > PATIENCE) {
             bar.set_message(progress.to_string());
+        } else if elapsed > FIRST_LINE {
+            let mut due = self.next_line.lock().unwrap_or_else(PoisonError::into_inner);
+            if elapsed > *due {
+                *due = elapsed + elapsed.min(LONGEST_GAP);
+                self.remark(format_args!("progress: {} s, {progress}", elapsed.as_secs()));
+            }
         }
     }
 

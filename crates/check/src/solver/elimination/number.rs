@@ -6,13 +6,13 @@ use dashu_float::round::mode::HalfEven;
 pub(super) type BigFloat = FBig<HalfEven, 2>;
 
 /// Non-negative numbers without subtraction, so that every result has a small relative error.
-pub(super) trait Number: Clone + PartialOrd {
+pub(in crate::solver) trait Number: Clone + PartialOrd {
     /// Below this, results may have lost bits to underflow.
     const RELIABLE_FROM: f64;
 
     /// `value`, which is finite, with a significand of `bits`.
     fn new(value: f64, bits: usize) -> Self;
-    /// The gap between 1 and the next number.
+    /// At least twice the relative error of one operation.
     fn epsilon(bits: usize) -> Self;
     fn plus(&self, other: &Self) -> Self;
     fn times(&self, other: &Self) -> Self;
@@ -32,10 +32,12 @@ impl Number for f64 {
         f64::EPSILON
     }
 
+    #[inline(always)]
     fn plus(&self, other: &Self) -> Self {
         self + other
     }
 
+    #[inline(always)]
     fn times(&self, other: &Self) -> Self {
         self * other
     }
