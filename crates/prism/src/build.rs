@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use mdpcheck_model::{
     DEADLOCK, INIT, IdRange, Label, Layout, Model, ModelKind, ModelParts, Progress, Rewards, Valuations,
-    bit_set,
 };
 use mdpcheck_syntax::{Definition, Earner, Error, Name, Program, Properties, Result, Type};
 use mdpcheck_text::{Setting, message};
@@ -223,18 +222,12 @@ fn initial_states(
 }
 
 fn evaluate_label(label: &Definition, term: &Term, valuations: &Valuations) -> Result<Label> {
-    let mut fault = None;
-    let states = bit_set(valuations.words.len() / valuations.layout.words(), |state| {
-        let point = Point::new(state, valuations.state(state));
-        let holds = term.holds(&point);
-        fault = fault.or(point.take_fault().map(|fault| (fault, state)));
-        holds
-    });
-    match fault {
-        Some((fault, state)) => {
+    let count = valuations.words.len() / valuations.layout.words();
+    let states = term.select(count, |state| Point::new(state, valuations.state(state))).map_err(
+        |(fault, state)| {
             let state = valuations.layout.describe(valuations.state(state));
-            Err(Error::at(&label.body.span, format!("{fault}, in state {state}")))
-        }
-        None => Ok(Label { name: label.name.text.clone(), states }),
-    }
+            Error::at(&label.body.span, format!("{fault}, in state {state}"))
+        },
+    )?;
+    Ok(Label { name: label.name.text.clone(), states })
 }

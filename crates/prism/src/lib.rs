@@ -17,6 +17,7 @@ mod modules;
 mod observe;
 mod rewards;
 mod scope;
+mod select;
 mod store;
 mod successors;
 mod term;

@@ -62,7 +62,18 @@ pub(super) fn extreme(values: &[Bounds], direction: Direction) -> Bounds {
 impl<'a> Evaluator<'a> {
     pub fn new(checker: &'a Checker<'a>, plan: &'a Plan, settings: Settings<'a>) -> Self {
         let (tied, meets_unexplored, leaves_out_misses, rounded, printed, solved) = Default::default();
-        Self { checker, plan, settings, so_far: None, tied, meets_unexplored, leaves_out_misses, rounded, printed, solved }
+        Self {
+            checker,
+            plan,
+            settings,
+            so_far: None,
+            tied,
+            meets_unexplored,
+            leaves_out_misses,
+            rounded,
+            printed,
+            solved,
+        }
     }
 
     pub fn into_findings(self) -> Findings {
@@ -145,14 +156,9 @@ impl<'a> Evaluator<'a> {
                 return Ok(bit_set(count, |state: StateId| values[state.index()].lower == 1.0));
             }
         }
-        let mut fault = None;
-        let states = bit_set(count, |state| {
-            let point = self.checker.point(state);
-            let holds = term.holds(&point);
-            fault = fault.or(point.take_fault().map(|fault| (fault, state)));
-            holds
-        });
-        fault.map_or(Ok(states), |(fault, state)| Err(self.checker.in_state(Error::input(fault), state)))
+        let checker = self.checker;
+        let states = term.select(count, |state| checker.point(state));
+        states.map_err(|(fault, state)| checker.in_state(Error::input(fault), state))
     }
 
     fn query(&self, index: usize, states: &[StateId]) -> Result<Values> {

@@ -98,14 +98,25 @@ impl<'a, T: Number> Attempt<'a, T> {
 
     fn enclose(&self, policy: &mut [u32], tolerance: f64, eliminator: &mut Eliminator) -> Option<Solution> {
         let system = self.system;
-        let plain = self.optimise(policy, &Variant::Upper(None), eliminator)?;
-        let bonus: Vec<T> = plain.iter().map(|value| value.times(&self.nudge)).collect();
-        let (mut upper_policy, mut lower_policy) = (policy.to_vec(), policy.to_vec());
-        let upper = self.optimise(&mut upper_policy, &Variant::Upper(Some(&bonus)), eliminator)?;
-        let lower = self.optimise(&mut lower_policy, &Variant::Lower(&self.nudge), eliminator)?;
-
         let (maximum, zero) = (system.direction == Direction::Max, self.number(0.0));
         let slack = 2.0 * (system.inherited_error + tolerance);
+        let plain = self.optimise(policy, &Variant::Upper(None), &|_| true, eliminator)?;
+        let bonus: Vec<T> = plain.iter().map(|value| value.times(&self.nudge)).collect();
+        // On this side better policies only widen the gap, so one that is too wide ends the attempt.
+        let is_close = |values: &[T]| {
+            let mut pairs = values.iter().map(T::to_f64).zip(plain.iter().map(T::to_f64));
+            pairs.all(|(a, b)| (a - b).abs() <= 2.0 * slack * (a.max(b) + FLOOR))
+        };
+        let mut variants = [Variant::Upper(Some(&bonus)), Variant::Lower(&self.nudge)];
+        variants.rotate_left(usize::from(!maximum));
+        let (mut outer_policy, mut inner_policy) = (policy.to_vec(), policy.to_vec());
+        let outer = self.optimise(&mut outer_policy, &variants[0], &is_close, eliminator)?;
+        let inner = self.optimise(&mut inner_policy, &variants[1], &|_| true, eliminator)?;
+        let ((upper, upper_policy), (lower, lower_policy)) = match maximum {
+            true => ((outer, outer_policy), (inner, inner_policy)),
+            false => ((inner, inner_policy), (outer, outer_policy)),
+        };
+
         // The rounding of the model's own probabilities shifts the solution by at most twice their
         // relative error for each state (O'Cinneide, doi:10.1007/BF01385743).
         let input_rounding = (2 * system.nodes() * (system.longest_row + 2)) as f64 * f64::EPSILON;
@@ -131,14 +142,22 @@ impl<'a, T: Number> Attempt<'a, T> {
     }
 
     /// Improves `policy` until no row is better by more than rounding, and returns its values.
-    fn optimise(&self, policy: &mut [u32], variant: &Variant<T>, eliminator: &mut Eliminator) -> Option<Vec<T>> {
+    /// Gives up unless the values of each policy on the way are `acceptable`.
+    fn optimise(
+        &self,
+        policy: &mut [u32],
+        variant: &Variant<T>,
+        acceptable: &dyn Fn(&[T]) -> bool,
+        eliminator: &mut Eliminator,
+    ) -> Option<Vec<T>> {
         let pass = 4 * self.system.size();
         // Rounding can make two policies take turns for ever; more bits end that.
         for _ in 0..100 + self.system.nodes() {
             eliminator.spend(pass)?;
             let equations =
                 policy.iter().enumerate().map(|(node, &row)| self.equation(node, row as usize, variant));
-            let mut values = eliminator.solve(&equations.collect::<Vec<_>>())?;
+            let mut values =
+                eliminator.solve(&equations.collect::<Vec<_>>()).filter(|values| acceptable(values))?;
             let mut improved = false;
             for (node, chosen) in policy.iter_mut().enumerate() {
                 improved |= self.improve(node, chosen, &values, variant).1;

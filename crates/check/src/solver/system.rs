@@ -9,6 +9,9 @@ use crate::Bounds;
 /// Errors are relative to a value plus this, so that underflow cannot stall a solver.
 pub(super) const FLOOR: f64 = 1e-280;
 
+/// How many states are fetched into the cache at once.
+const READ_AHEAD: usize = 64;
+
 /// The top bits of a column mark the last entry of a row, and of a node.
 pub(super) const ENDS_ROW: u32 = 1 << 30;
 const ENDS_NODE: u32 = 1 << 31;
@@ -79,8 +82,18 @@ impl System {
             longest_row: 0,
         };
         system.starts.push(0);
+        let mut read = 0usize;
         for (node, states) in members.states.chunk_by(|&a, &b| node_of(a) == node_of(b)).enumerate() {
             for &state in states {
+                if read.is_multiple_of(READ_AHEAD) {
+                    // These loads do not wait for each other, so their cache misses overlap.
+                    let ahead = members.states[read..].iter().take(READ_AHEAD);
+                    let branches = ahead.filter_map(|&state| mdp.branches(state).next());
+                    std::hint::black_box(
+                        branches.fold(0, |sum, (target, p)| sum ^ node_of(target) ^ p as usize),
+                    );
+                }
+                read += 1;
                 for choice in mdp.choices(state) {
                     let reward = Bounds::exactly(equations.rewards.step(state, choice));
                     let (mut constant, mut moving) = (Constant { value: reward, leak: 0.0 }, 0.0);

@@ -16,7 +16,7 @@ pub fn bit_set<I: Id>(len: usize, mut member: impl FnMut(I) -> bool) -> IdSet<I>
         (start..len.min(start + BITS))
             .fold(0, |block, i| block | usize::from(member(I::new(i))) << (i - start))
     });
-    IdSet(FixedBitSet::with_capacity_and_blocks(len, blocks), PhantomData)
+    IdSet::from_words(len, blocks)
 }
 
 /// The complement of `set`.
@@ -30,6 +30,11 @@ impl<I: Id> IdSet<I> {
     /// An empty set with room for the first `len` ids.
     pub fn with_capacity(len: usize) -> Self {
         Self(FixedBitSet::with_capacity(len), PhantomData)
+    }
+
+    /// Those of the first `len` ids whose bits are set in `words`, lowest first.
+    pub fn from_words(len: usize, words: impl IntoIterator<Item = usize>) -> Self {
+        Self(FixedBitSet::with_capacity_and_blocks(len, words), PhantomData)
     }
 
     /// How many ids it has room for, members or not.

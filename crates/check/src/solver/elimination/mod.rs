@@ -43,7 +43,8 @@ pub(super) fn in_enough_bits<M: Method>(
     budget: usize,
     progress: Progress,
 ) -> Option<M::Output> {
-    let eliminator = &mut Eliminator { budget, price: 1, order: Vec::new(), cost: 0, unreported: 0, progress };
+    let eliminator =
+        &mut Eliminator { budget, price: 1, order: Vec::new(), cost: 0, unreported: 0, progress };
     let mut result = method.attempt::<f64>(53, eliminator);
     // If only precision was lacking, then sweeps, which are in doubles too, have little hope.
     eliminator.budget = eliminator.budget.saturating_mul(64);
@@ -92,22 +93,27 @@ impl Eliminator<'_> {
     /// The solution; none if the budget runs out, or some states can never leave.
     pub fn solve<T: Number>(&mut self, equations: &[Equation<T>]) -> Option<Vec<T>> {
         if !self.order.is_empty()
-            && let Some(values) = self.in_order(equations, 2 * self.cost)
+            && let Some((values, _)) = self.in_order(equations, 2 * self.cost)
         {
             return Some(values);
         }
-        let rows = equations.iter().map(|equation| equation.weights.iter().map(|&(column, _)| column));
-        (self.order, self.cost) = ordering::least_fill(rows, |work| self.pay(work))?;
-        self.in_order(equations, usize::MAX)
+        let columns = |equation: &Equation<T>| equation.weights.iter().map(|&(column, _)| column).collect();
+        let rows: Vec<Vec<u32>> = equations.iter().map(columns).collect();
+        self.order = ordering::least_fill(&rows, |work| self.pay(work))?;
+        let (values, cost) = self.in_order(equations, usize::MAX)?;
+        self.cost = cost;
+        Some(values)
     }
 
     /// Rewrites each equation in turn until it has only later states, in at most `most` multiplications.
-    fn in_order<T: Number>(&mut self, equations: &[Equation<T>], mut most: usize) -> Option<Vec<T>> {
+    /// Returns the solution, and how many it took.
+    fn in_order<T: Number>(&mut self, equations: &[Equation<T>], most: usize) -> Option<(Vec<T>, usize)> {
         let mut places = vec![0; equations.len()];
         self.order.iter().zip(0..).for_each(|(&state, place)| places[state as usize] = place);
         // These go by places, and their weights and leak sum to 1.
         let mut reduced: Vec<Equation<T>> = Vec::with_capacity(equations.len());
-        let (mut row, mut fill) = (Row::new(equations.first()?.leak.clone(), equations.len()), 0);
+        let (mut row, mut fill, mut cost) =
+            (Row::new(equations.first()?.leak.clone(), equations.len()), 0, 0);
         for place in 0..equations.len() {
             let Equation { constant, leak, weights } = &equations[self.order[place] as usize];
             let (mut constant, mut leak, mut work) = (constant.clone(), leak.clone(), 0);
@@ -123,9 +129,9 @@ impl Eliminator<'_> {
             let later = row.later.iter().map(|&column| (column, &row.sums[column as usize]));
             let total = later.clone().fold(leak.clone(), |sum, (_, weight)| sum.plus(weight));
             fill += row.later.len();
-            most = most.checked_sub(work)?;
+            cost += work;
             self.spend(work + 4 * row.later.len() + 16)?;
-            if total.is_zero() || fill > MAX_FILL {
+            if total.is_zero() || fill > MAX_FILL || cost > most {
                 return None;
             }
             let weights = later.map(|(column, weight)| (column, weight.over(&total))).collect();
@@ -137,7 +143,7 @@ impl Eliminator<'_> {
             let terms = weights.iter().map(|(column, weight)| weight.times(&values[*column as usize]));
             values[place] = terms.fold(constant, |sum, term| sum.plus(&term));
         }
-        Some(places.iter().map(|&place| values[place as usize].clone()).collect())
+        Some((places.iter().map(|&place| values[place as usize].clone()).collect(), cost))
     }
 }
 

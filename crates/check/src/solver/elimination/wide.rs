@@ -27,6 +27,21 @@ impl Wide {
     fn significand(self) -> u128 {
         u128::from(self.high) << 64 | u128::from(self.low)
     }
+
+    /// The first 128 bits of `rest` over the significand, which is greater. This is long division in
+    /// two digits: Knuth, "The Art of Computer Programming", volume 2, algorithm 4.3.1 D.
+    fn fraction(self, mut rest: u128) -> u128 {
+        let (high, low) = (u128::from(self.high), u128::from(self.low));
+        (0..2).fold(0, |quotient, _| {
+            let mut digit = (rest / high).min(u64::MAX.into());
+            rest -= digit * high;
+            while rest >> 64 == 0 && digit * low > rest << 64 {
+                (digit, rest) = (digit - 1, rest + high);
+            }
+            rest = (rest << 64).wrapping_sub(digit * low);
+            quotient << 64 | digit
+        })
+    }
 }
 
 /// Each operation rounds towards zero, by less than half of its epsilon.
@@ -49,7 +64,8 @@ impl Number for Wide {
 
     #[inline(always)]
     fn plus(&self, other: &Self) -> Self {
-        let (large, small) = select_unpredictable(self.exponent < other.exponent, (other, self), (self, other));
+        let (large, small) =
+            select_unpredictable(self.exponent < other.exponent, (other, self), (self, other));
         let aligned = small.significand() >> (large.exponent - small.exponent).min(127);
         let aligned = select_unpredictable(large.exponent - small.exponent > 127, 0, aligned);
         let (sum, carry) = large.significand().overflowing_add(aligned);
@@ -66,22 +82,21 @@ impl Number for Wide {
             return Self::ZERO;
         }
         let is_full = top >> 127 == 1;
-        Self::of(self.exponent + other.exponent + i64::from(is_full), select_unpredictable(is_full, top, top << 1))
+        Self::of(
+            self.exponent + other.exponent + i64::from(is_full),
+            select_unpredictable(is_full, top, top << 1),
+        )
     }
 
-    /// Long division, a bit at a time. It is rare beside the other two.
     fn over(&self, other: &Self) -> Self {
-        if self.is_zero() {
+        if self.is_zero() || other.is_zero() {
             return Self::ZERO;
         }
-        let (divisor, mut rest, mut quotient) = (other.significand(), self.significand(), 0u128);
-        let (is_less, mut carry) = (rest < divisor, false);
-        for _ in 0..128 + usize::from(is_less) {
-            let fits = carry | (rest >= divisor);
-            rest = select_unpredictable(fits, rest.wrapping_sub(divisor), rest);
-            (quotient, carry, rest) = (quotient << 1 | u128::from(fits), rest >> 127 == 1, rest << 1);
+        let exponent = self.exponent - other.exponent;
+        match self.significand().checked_sub(other.significand()) {
+            Some(rest) => Self::of(exponent, 1 << 127 | other.fraction(rest) >> 1),
+            None => Self::of(exponent - 1, other.fraction(self.significand())),
         }
-        Self::of(self.exponent - other.exponent - i64::from(is_less), quotient)
     }
 
     fn is_zero(&self) -> bool {
@@ -112,13 +127,15 @@ mod tests {
     fn operations_are_within_half_an_epsilon_of_the_exact_ones() {
         let rng = &mut ChaCha8Rng::seed_from_u64(1);
         let mut draw = || {
-            let significand = [1 << 127, u128::MAX, rng.random::<u128>() | 1 << 127][rng.random_range(0..5).min(2)];
+            let significand =
+                [1 << 127, u128::MAX, rng.random::<u128>() | 1 << 127][rng.random_range(0..5).min(2)];
             if rng.random_bool(0.05) { Wide::ZERO } else { Wide::of(rng.random_range(-70..70), significand) }
         };
         let margin = exactly(Wide::new(1.0, 0)) + (exactly(Wide::epsilon(0)) >> 1);
         for _ in 0..3000 {
             let (a, b) = (draw(), draw());
-            let mut pairs = vec![(a.plus(&b), exactly(a) + exactly(b)), (a.times(&b), exactly(a) * exactly(b))];
+            let mut pairs =
+                vec![(a.plus(&b), exactly(a) + exactly(b)), (a.times(&b), exactly(a) * exactly(b))];
             pairs.extend((!b.is_zero()).then(|| (a.over(&b), exactly(a) / exactly(b))));
             for (ours, exact) in pairs {
                 assert!(exactly(ours) <= exact && exact <= exactly(ours) * &margin, "{a:?} {b:?}");
