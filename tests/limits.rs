@@ -1,6 +1,6 @@
 //! Past a limit there is a message that names its flag, and never a crash.
 
-use crate::harness::Scratch;
+use crate::harness::{Scratch, number};
 
 const ENDLESS: &str = "dtmc module m x:[0..2000000000]; [] true -> 0.5:(x'=x+1) + 0.5:(x'=0); endmodule";
 
@@ -26,6 +26,19 @@ fn each_limit_gives_status_3_and_its_flag() {
     ] {
         scratch.run(command).exits(3).says(flag);
     }
+}
+
+#[test]
+fn a_time_limit_reports_the_bounds_so_far() {
+    let scratch = Scratch::new();
+    // The truth is 1 - (1 - 10⁻⁹)^(2·10⁹), which is 1 - e⁻² to nine digits.
+    scratch.write("rare.prism", "dtmc module m x:bool; [] !x -> 1e-9:(x'=true) + 1-1e-9:true; endmodule");
+    let command = "check rare.prism 'P=? [F<=2000000000 x]' 'P=? [F x]' --time-limit 1.5 --json";
+    let run =
+        scratch.run(command).exits(3).says("time limit of 1.5 s; so far the value is known to lie in [");
+    let error = &run.json()["results"][0]["error"];
+    let (lower, upper) = (number(&error["lower"]), number(&error["upper"]));
+    assert!(0.0 < lower && lower < 1.0 - (-2f64).exp() && upper == 1.0, "{error}");
 }
 
 #[test]

@@ -48,3 +48,12 @@ def test_importing_needs_no_other_package():
         "import sys, mdpcheck; print({'aalpy', 'numpy', 'pandas', 'polars', 'typing_extensions'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_a_time_limit_gives_the_bounds_so_far():
+    model = mdpcheck.from_prism("dtmc module m x:bool; [] !x -> 1e-9:(x'=true) + 1-1e-9:true; endmodule")
+    with pytest.raises(mdpcheck.LimitError, match="known to lie in") as raised:
+        model.check("P=? [F<=2000000000 x]", time_limit=1)
+    lower, upper = raised.value.bounds
+    # The truth is 1 - exp(-2).
+    assert 0 < lower < 0.8646 and upper == 1

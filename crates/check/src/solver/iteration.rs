@@ -3,7 +3,7 @@
 //! Gauss-Seidel sweeps make an estimate, bounds are guessed round it, and further sweeps prove
 //! them by induction. Unlike the paper, the lower bound is guessed and proved too. Nothing then
 //! rests on the estimate, so it may be extrapolated, and most sweeps may use the best rows alone.
-//! If it is slow to settle, policy iteration with a Krylov method takes over.
+//! Where it is slow to settle or there are many choices, policy iteration with a Krylov method makes it.
 
 use mdpcheck_model::Progress;
 use mdpcheck_syntax::Direction;
@@ -11,6 +11,7 @@ use mdpcheck_syntax::Direction;
 use super::Pace;
 use super::anderson::Anderson;
 use super::krylov::Krylov;
+use super::policy::Policy;
 use super::sweeps::{sweep, sweep_rows};
 use super::system::{FLOOR, Solution, System};
 use crate::Bounds;
@@ -18,10 +19,10 @@ use crate::bounds::{greater, lesser};
 
 /// The sweeps between two extrapolations: of all rows, or of the best ones after picking them.
 const FULL_SWEEPS: usize = 4;
-const POLICY_SWEEPS: usize = 12;
-/// Picking pays from this many rows a node on.
+const POLICY_SWEEPS: usize = 20;
+/// From this many rows a node on, picking pays, and changes of choice often upset extrapolation.
 const ROWS_FOR_POLICY: f64 = 2.5;
-/// Most components are done by then, and with less memory.
+/// Most other components are done by then, and with less memory.
 const SWEEPS_BEFORE_KRYLOV: usize = 200;
 /// From this many entries on, a component proves its two bounds in parallel.
 const LARGE: usize = 50_000;
@@ -35,11 +36,14 @@ pub(super) struct Iteration<'a> {
     /// The `work` from which that method takes over. After each of its `failures` it waits longer.
     krylov_from: usize,
     failures: usize,
-    /// The best row of each node, as a stream of its own.
-    policy: (Vec<u32>, Vec<f64>),
+    policy: Policy,
     /// The entries swept so far.
     work: usize,
     failed_proofs: usize,
+}
+
+fn has_many_rows(system: &System) -> bool {
+    system.row_count as f64 >= ROWS_FOR_POLICY * system.nodes() as f64
 }
 
 impl<'a> Iteration<'a> {
@@ -54,7 +58,7 @@ impl<'a> Iteration<'a> {
             estimate,
             anderson: Anderson::new(system.nodes()),
             krylov: Krylov::new(),
-            krylov_from: SWEEPS_BEFORE_KRYLOV * system.size(),
+            krylov_from: if has_many_rows(system) { 0 } else { SWEEPS_BEFORE_KRYLOV * system.size() },
             failures: 0,
             policy: Default::default(),
             work: 0,
@@ -98,7 +102,7 @@ impl<'a> Iteration<'a> {
     /// Some sweeps and an extrapolation. Returns about the greatest relative change.
     fn cycle(&mut self) -> f64 {
         let (system, x) = (self.system, &mut self.estimate[..]);
-        if (system.row_count as f64) < ROWS_FOR_POLICY * system.nodes() as f64 {
+        if !has_many_rows(system) {
             for _ in 0..FULL_SWEEPS {
                 match system.row_count == system.nodes() {
                     true => sweep_rows(&system.columns, &system.weights, x),
@@ -108,6 +112,7 @@ impl<'a> Iteration<'a> {
             }
         } else {
             self.sweep_best_rows();
+            self.policy.write(&mut self.estimate);
         }
         self.anderson.extrapolate(&mut self.estimate[..system.nodes()])
     }
@@ -118,10 +123,8 @@ impl<'a> Iteration<'a> {
         self.anderson.forget();
         let before = self.estimate[..nodes].to_vec();
         self.sweep_best_rows();
-        let (columns, weights) = &self.policy;
-        let improved = self.krylov.improve(columns, weights, &mut self.estimate, nodes);
-        // The vector operations cost as much again as the sweeps.
-        let work = 2 * self.krylov.sweeps * columns.len();
+        let (work, improved) = self.policy.solve(&mut self.krylov);
+        self.policy.write(&mut self.estimate);
         self.work += work;
         if !improved {
             self.failures += 1;
@@ -133,20 +136,7 @@ impl<'a> Iteration<'a> {
     }
 
     fn sweep_best_rows(&mut self) {
-        let (system, x) = (self.system, &mut self.estimate[..]);
-        let (columns, weights) = &mut self.policy;
-        columns.clear();
-        weights.clear();
-        for node in 0..system.nodes() {
-            let row;
-            (row, x[node]) = system.best_row(node, x);
-            for entry in row..system.row_end(row) {
-                columns.push(system.columns[entry]);
-                weights.push(system.weights[entry]);
-            }
-        }
-        (0..POLICY_SWEEPS).for_each(|_| sweep_rows(columns, weights, x));
-        self.work += 2 * system.size() + POLICY_SWEEPS * columns.len();
+        self.work += self.policy.pick(self.system, &mut self.estimate) + self.policy.sweep(POLICY_SWEEPS);
     }
 
     fn enclose(&mut self, tolerance: f64) -> Option<Solution> {

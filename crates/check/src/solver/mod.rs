@@ -11,6 +11,7 @@ mod interim;
 mod iteration;
 mod krylov;
 mod order;
+mod policy;
 mod policy_iteration;
 mod rounding;
 mod rows;

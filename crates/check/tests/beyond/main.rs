@@ -1,9 +1,10 @@
-//! Long-run averages, discounts, reward bounds and conditions, against brute force.
+//! Long-run averages, discounts, reward bounds and conditions, against brute force, and large models.
 
 mod budgets;
 #[path = "../common/mod.rs"]
 mod common;
 mod conditions;
+mod large;
 mod long_run;
 
 use common::{Plain, bounds, induced, objective};

@@ -7,14 +7,14 @@ use mdpcheck_check::{Answer, Bounds, Checker, Enclosed, Objective, SchedulerTabl
 use mdpcheck_model::{
     Label, MdpBuilder, Model, ModelKind, ModelParts, NO_PROGRESS, Rewards, StateId, bit_set,
 };
-use mdpcheck_prism::{BuildOptions, Definitions, build};
+use mdpcheck_prism::{BuildOptions, Built, Definitions, build};
 use mdpcheck_syntax::{Property, Result, Source, parse_program, parse_properties};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 const DEPTH: usize = 100;
 
-fn with_checker<T>(
+pub fn with_checker<T>(
     model: &Model,
     mut definitions: Definitions,
     text: &str,
@@ -26,10 +26,14 @@ fn with_checker<T>(
     work(&checker, properties.properties.last().unwrap())
 }
 
+pub fn build_source(source: &str) -> Result<Built> {
+    let options = BuildOptions { constants: &[], only_for: None, max_states: 1_000_000, max_depth: DEPTH };
+    build(&parse_program(&Source::new("m", source), DEPTH)?, &options, NO_PROGRESS)
+}
+
 /// The last property of `properties` on the PRISM model `source`.
 pub fn check_source(source: &str, properties: &str) -> Result<Answer> {
-    let options = BuildOptions { constants: &[], only_for: None, max_states: 1_000_000, max_depth: DEPTH };
-    let built = build(&parse_program(&Source::new("m", source), DEPTH)?, &options, NO_PROGRESS)?;
+    let built = build_source(source)?;
     with_checker(&built.model, built.definitions, properties, |checker, property| checker.check(property))
 }
 

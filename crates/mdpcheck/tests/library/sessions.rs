@@ -62,3 +62,22 @@ fn work_stops_when_it_is_cancelled_or_out_of_time() {
     assert!(error.kind() == ErrorKind::Limit && error.to_string().contains("time limit of 0.02 s"));
     assert_eq!(link().states(), 4);
 }
+
+#[test]
+fn stopped_work_gives_the_bounds_that_its_progress_showed() {
+    let source = "dtmc module m x:bool; [] true -> (x'=!x); endmodule rewards x : 1; endrewards";
+    let model = Model::from_prism(source, &ModelOptions::default()).unwrap();
+    let (cancellation, shown) = (Cancellation::default(), Arc::new(Mutex::new(None)));
+    let (button, display) = (cancellation.clone(), shown.clone());
+    let session = Session::default().cancellation(&cancellation).on_progress(move |progress| {
+        if let Some(bounds) = progress.bounds {
+            *display.lock().unwrap() = Some((bounds, progress.to_string()));
+            button.cancel();
+        }
+    });
+    let check = || mdpcheck::check(&model, "R=? [C<=2000000000]", &CheckOptions::default());
+    let (lower, upper) = session.run(check).unwrap_err().bounds().unwrap();
+    let (first, line) = shown.lock().unwrap().clone().unwrap();
+    assert!(0.0 < first.0 && first.0 <= lower && lower <= 1e9 && upper == f64::INFINITY);
+    assert!(line.ends_with(", inf] for R=? [C<=2000000000]"), "{line}");
+}
