@@ -54,7 +54,6 @@ fn a_learned_model_counts_its_first_event_and_no_step_for_it() {
     }
     let deadline = "check orders.json 'P=? [F{\"time\"}<=5*86400 done]'";
     scratch.run(deadline).exits(0).prints("each transition counts at its mean");
-    scratch.run(&format!("{deadline} --confidence 0.95")).exits(2).says("varies in the log");
 }
 
 #[test]
@@ -128,23 +127,42 @@ fn intervals_of_a_chain_cover_the_truth() {
 }
 
 #[test]
-fn intervals_of_an_mdp_cover_the_truth_or_are_refused() {
+fn intervals_of_an_mdp_cover_the_truth() {
     let scratch = server(
         "mdp",
         "[care] s<2 -> 0.7:(s'=0) + 0.25:(s'=1) + 0.05:(s'=2); [care] s=2 -> 0.45:(s'=0) + 0.55:true;",
     );
-    assert_coverage(
-        &scratch,
-        ["system.prism", "mdp"],
-        300,
-        &[("Rmin=? [Cdiscount=0.9]", 3.0), ("Pmax=? [F{1}<=2 down]", 0.3)],
-    );
-    for property in ["Smax=? [down]", "Pmax=? [F worn || F down]"] {
-        scratch
-            .run(&format!("check runs.txt '{property}' --confidence 0.95"))
-            .exits(2)
-            .says("only on a Markov chain");
-    }
+    let properties = [
+        ("Rmin=? [Cdiscount=0.9]", 3.0),
+        ("Pmax=? [F{1}<=2 down]", 0.3),
+        ("Rmin=? [C{\"steps\"}<=4]", 1.5),
+        ("Smax=? [down]", 0.15),
+        ("Rmin=? [S]", 0.4),
+    ];
+    assert_coverage(&scratch, ["system.prism", "mdp"], 300, &properties);
+}
+
+/// Rail brings 0.8 of the parcels home, three quarters of them by the depot. Road brings 0.75, a third by the depot.
+#[test]
+fn intervals_of_conditions_and_trade_offs_cover_the_truth() {
+    let scratch = Scratch::new();
+    let runs = [
+        ("start,road,home\n", 200),
+        ("start,road,worn,on,home\n", 100),
+        ("start,road,down\n", 100),
+        ("start,rail,home\n", 80),
+        ("start,rail,worn,on,home\n", 240),
+        ("start,rail,down\n", 80),
+    ];
+    scratch.write("log.txt", runs.map(|(run, count)| run.repeat(count)).concat());
+    scratch.run("learn log.txt --kind mdp --ends outcome -o system.json").exits(0);
+    let properties = [
+        ("Pmax=? [F worn || F home]", 0.2),
+        ("Pmin=? [F worn || F home]", 0.2),
+        ("multi(Pmax=? [F home], P<=0.4 [F worn])", 0.2),
+        ("multi(Rmax=? [C<=2], P<=0.4 [F worn])", 0.5),
+    ];
+    assert_coverage(&scratch, ["system.json", "mdp"], 1000, &properties);
 }
 
 #[test]
@@ -160,4 +178,24 @@ fn intervals_of_runs_that_end_cover_the_truth() {
     scratch.run("learn log.txt --kind chain --ends outcome -o system.json").exits(0);
     let properties = [("P=? [F worn || F down]", 0.3), ("S=? [down]", 0.15)];
     assert_coverage(&scratch, ["system.json", "chain"], 500, &properties);
+}
+
+/// Both inputs fail one time in ten, but `patch` leads to a failure that lasts five times as long.
+#[test]
+fn accuracy_of_a_long_run_average_tells_inputs_apart() {
+    let system =
+        "mdp module m s:[0..2]; [mend] s=0 -> 0.9:true + 0.1:(s'=1); [patch] s=0 -> 0.9:true + 0.1:(s'=2);
+            [wait] s=1 -> (s'=0); [wait] s=2 -> 0.2:(s'=0) + 0.8:true; endmodule
+            label \"up\" = s=0; label \"blip\" = s=1; label \"outage\" = s=2;";
+    let scratch = Scratch::new();
+    scratch.write("right.prism", system);
+    // The same outputs, but here the failure after `patch` is the short one.
+    let misled = system.replace("s=1 -> (s'=0)", "s=1 -> 0.1:(s'=0) + 0.9:true");
+    scratch.write("misled.prism", misled);
+    for (learned, attained, accuracy) in [("right", 1.0 / 1.1, 1.0), ("misled", 1.0 / 1.5, 0.0)] {
+        let result =
+            &scratch.json(&format!("compare {learned}.prism right.prism 'Smax=? [up]'"))["results"][0];
+        assert_relative_eq!(number(&result["attained"]), attained, max_relative = 1e-5);
+        assert_eq!(number(&result["accuracy"]), accuracy);
+    }
 }

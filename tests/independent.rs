@@ -70,3 +70,18 @@ fn a_limit_keeps_the_other_results() {
     assert_eq!(column(&output, "value"), json!([0.5, null]));
     assert_eq!(output["results"][1]["error"]["kind"], "limit");
 }
+
+#[test]
+fn a_sole_bad_property_is_a_result_too_for_programs() {
+    let scratch = scratch();
+    for command in ["check coin.prism", "compare coin.prism coin.prism"] {
+        for (bad, cause) in [("P=? [F h", "expected `]`"), ("P=? [F tails]", "unknown label")] {
+            let output = scratch.run(&format!("{command} '{bad}' --json")).exits(2).says(cause).json();
+            assert!(output["results"][0]["error"]["message"].as_str().unwrap().contains(cause));
+            scratch.run(&format!("{command} '{bad}' --junit j.xml")).exits(2);
+            let junit = scratch.read("j.xml");
+            assert!(junit.contains("tests=\"1\" failures=\"0\" errors=\"1\"") && junit.contains(cause));
+            assert_eq!(scratch.run(&format!("{command} '{bad}'")).exits(2).stdout, "");
+        }
+    }
+}

@@ -159,3 +159,17 @@ fn faulty_bounds_are_refused() {
     let error = answer(&losing.model(), "Pmax=? [F{1}<=1 b]").unwrap_err().to_string();
     assert!(error.contains("never negative, but state 0"), "{error}");
 }
+
+/// Storm gives 1 here. But `a U b` fails at once in a state that has neither, whatever follows it.
+#[test]
+fn a_bounded_until_fails_where_neither_side_holds_at_first() {
+    let source = "mdp module m s:[0..2]; [] s=0 -> (s'=1); [] s=1 -> 0.25:(s'=2) + 0.75:true; endmodule
+        rewards true : 2; endrewards";
+    for (left, expected) in [("s=1", 0.0), ("s<=1", 0.25)] {
+        for direction in ["min", "max"] {
+            let property = format!("P{direction}=? [{left} U{{1}}<=5 s=2]");
+            let Enclosed::Number(found) = check_source(source, &property).unwrap().value else { panic!() };
+            assert_encloses(found, expected, &property);
+        }
+    }
+}

@@ -12,8 +12,8 @@ use super::likelihood::{greatest_mean, greatest_share};
 #[derive(Clone, Copy)]
 pub(super) struct Count {
     pub bounds: Bounds,
-    /// Whether the outcome of each run is known.
-    pub is_complete: bool,
+    /// The share of the runs whose outcome is not known.
+    pub open: f64,
 }
 
 /// The interval for a share of `runs`, of which between `least` and `most` are hits.
@@ -54,11 +54,14 @@ pub(super) fn within_bound(objective: &Objective, log: Option<&Traces>, inquiry:
     let Some(values) = log.and_then(|log| values_of_runs(objective, inquiry.model, log)) else {
         return by_arrivals(objective, inquiry);
     };
-    let (known, is_complete) = (values.iter().flatten(), values.iter().all(Option::is_some));
+    let (known, open) =
+        (values.iter().flatten(), values.iter().filter(|value| value.is_none()).count() as f64);
     let (sum, runs) = (known.clone().sum::<f64>(), values.len() as f64);
     if objective.is_probability() {
-        let open = runs - known.count() as f64;
-        return Some(Count { bounds: share([sum, sum + open], runs, inquiry.budget), is_complete });
+        return Some(Count { bounds: share([sum, sum + open], runs, inquiry.budget), open: open / runs });
+    }
+    if open > 0.0 {
+        return None;
     }
     let [lower, upper] = [-1.0, 1.0].map(|sign: f64| {
         let numbers = known.clone().map(|value| sign * value);
@@ -68,7 +71,7 @@ pub(super) fn within_bound(objective: &Objective, log: Option<&Traces>, inquiry:
             if sign < 0.0 && !objective.can_be_negative() { 0.0 } else { 2.0 * most - sign * sum / runs };
         sign * greatest_mean(numbers, unseen.max(0.0), inquiry.budget) + 0.0
     });
-    is_complete.then_some(Count { bounds: Bounds { lower, upper }, is_complete })
+    Some(Count { bounds: Bounds { lower, upper }, open })
 }
 
 /// The same for a deadline, from what the model keeps of the runs. A group that straddles a bound is open.
@@ -97,10 +100,10 @@ fn by_arrivals(objective: &Objective, inquiry: &Inquiry) -> Option<Count> {
             hits = [0, 1].map(|end| hits[end] + if admitted[end] { count as f64 } else { 0.0 });
         }
     }
-    let is_complete = hits[0] == hits[1];
+    let open = (hits[1] - hits[0]) / runs;
     let counted = if deadline.negated { [runs - hits[1], runs - hits[0]] } else { hits };
     (0.0 < runs && hits[1] <= runs && kept.count() > 0)
-        .then(|| Count { bounds: share(counted, runs, budget), is_complete })
+        .then(|| Count { bounds: share(counted, runs, budget), open })
 }
 
 /// The mean of a value within a reward bound over the runs of `log`, each with its own amounts, if all are known.

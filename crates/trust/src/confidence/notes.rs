@@ -29,8 +29,7 @@ pub(super) const ANY_SHAPE: &str = "the interval knows only the mean, spread and
 pub(super) const AVOIDABLE: &str = "no data can bound this on both sides: a scheduler can avoid the condition, and \
     the rarest exception would then decide its value";
 
-pub(super) const MAY_BE_UNMET: &str =
-    "the data does not show that any scheduler meets the bound, so the interval is open on one side";
+pub(super) const MAY_BE_UNMET: &str = "the data does not show that any scheduler meets the bound";
 
 /// Names the inputs that were never tried where a better outcome is still possible, if there are any.
 pub(super) fn untried(

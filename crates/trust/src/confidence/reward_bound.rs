@@ -17,6 +17,8 @@ use super::{Confidence, Inquiry, counted, notes, task};
 
 /// The values of k that are tried. The last charges the least or the most that each transition showed.
 const DEVIATIONS: [f64; 9] = [0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0, f64::INFINITY];
+/// A count is taken as it is if it leaves no more than this share of the runs open. Otherwise the model may do better.
+const MOSTLY_KNOWN: f64 = 0.05;
 
 pub(super) fn interval(objective: &Objective, log: Option<&Traces>, inquiry: &Inquiry) -> Result<Confidence> {
     let mdp = inquiry.model.mdp();
@@ -29,7 +31,7 @@ pub(super) fn interval(objective: &Objective, log: Option<&Traces>, inquiry: &In
     }
     let count = counted::within_bound(objective, log, inquiry);
     let counted = count.map(|count| Confidence { bounds: count.bounds, notes: vec![notes::COUNTED.into()] });
-    if let Some(counted) = counted.clone().filter(|_| count.is_some_and(|count| count.is_complete)) {
+    if let Some(counted) = counted.clone().filter(|_| count.is_some_and(|count| count.open <= MOSTLY_KNOWN)) {
         return Ok(counted);
     }
     let is_uncertain = objective.uncertain_bounds() > 0;
