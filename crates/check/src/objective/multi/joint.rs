@@ -25,6 +25,8 @@ pub(super) struct Joint {
     /// For each probability, its place among the aims and the accepting nodes. Where the least is
     /// sought, the automaton is that of the negation.
     pub accepting: Vec<(usize, StateSet)>,
+    /// The nodes in which every formula is decided.
+    pub decided: StateSet,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -173,6 +175,9 @@ impl Joint {
         Ok(Self {
             mdp: builder.finish().map_err(too_large)?,
             accepting: places.into_iter().zip(accepting).collect(),
+            decided: bit_set(nodes.len(), |node| {
+                memories[nodes[node].1 as usize].automata.iter().all(|state| state.is_decided())
+            }),
             steps: memories.iter().map(|memory| memory.steps).collect(),
             nodes,
             origins,

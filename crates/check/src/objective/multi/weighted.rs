@@ -68,7 +68,7 @@ impl Constrained {
                     .iter()
                     .map(|&(path, weight)| (path.goal.clone(), path.direction, weight))
                     .collect(),
-                horizon: totals.first().and_then(|(total, _)| horizon(total)),
+                horizon: totals.first().map_or(Some(0), |(total, _)| horizon(total)),
                 span: self.span.clone(),
             }),
             direction: Direction::Max,
@@ -165,15 +165,15 @@ impl Weighted<StateSet> {
         };
         let value =
             |node: StateId| if can_finish[node] { table.values[node].middle() } else { f64::NEG_INFINITY };
-        let layer = Layer {
-            choices: joint.mdp.states().map(choice).collect(),
-            values: joint.mdp.states().map(value).collect(),
-            open: can_finish.clone(),
-            unknown: can_finish.clone(),
-        };
         let paying = bit_set(joint.nodes.len(), |node| {
             self.horizon.is_none_or(|steps| joint.steps[joint.nodes[node].1 as usize] < steps)
         });
+        let layer = Layer {
+            choices: joint.mdp.states().map(choice).collect(),
+            values: joint.mdp.states().map(value).collect(),
+            open: bit_set(paying.len(), |node| can_finish[node] && (paying[node] || !joint.decided[node])),
+            unknown: can_finish.clone(),
+        };
         let nodes: IdVec<StateId, _> =
             joint.nodes.iter().map(|&(state, memory)| (state, State(memory))).collect();
         let starts = [(request.roots[0], StateId::FIRST)].into_iter().collect();
