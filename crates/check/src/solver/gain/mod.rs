@@ -12,7 +12,7 @@ use mdpcheck_model::{ChoiceId, IdVec, Mdp, Rewards, StateId, interrupt};
 use mdpcheck_syntax::{Direction, Error, Result};
 use rayon::prelude::*;
 
-use super::{Bellman, FINE_TOLERANCE, FIRST_SWEEPS, MAX_WORK, SMALL_MODEL, Value};
+use super::{Bellman, FINE_TOLERANCE, FIRST_SWEEPS, LEAST_BUDGET, MAX_WORK, Pace, SMALL_MODEL, SoFar};
 use crate::bounds::{greater, lesser};
 use crate::{Bounds, Settings};
 
@@ -27,6 +27,7 @@ pub(crate) struct Recurrent<'a> {
     pub mdp: &'a Mdp,
     pub direction: Direction,
     pub rewards: &'a Rewards,
+    pub so_far: Option<SoFar<'a>>,
 }
 
 /// The best gain, and choices that attain it from every state.
@@ -52,8 +53,8 @@ impl Recurrent<'_> {
             if self.mdp.choice_count() == self.mdp.state_count() {
                 return Ok(Gain { bounds: cycles::gain(self, settings)?, ..gain });
             }
-            let budget = (sweeps * size / 32).max(1_000_000);
-            if let Some(gain) = policies::solve(self, gain.choices, precision, budget) {
+            let budget = (sweeps * size / 8).max(4 * LEAST_BUDGET);
+            if let Some(gain) = policies::solve(self, gain.choices, precision, budget, settings.progress) {
                 return Ok(gain);
             }
             sweeps *= 4;
@@ -69,12 +70,13 @@ impl Recurrent<'_> {
     /// Improves `values` for at most `sweeps`, and stops once they prove bounds that meet `aim`.
     fn iterate(&self, values: &mut Vec<f64>, sweeps: usize, aim: f64, settings: &Settings) -> Gain {
         let (operator, mut next, mut done) = (self.operator(), values.clone(), 0);
+        let mut pace = Pace::new(SWEEPS_A_PROOF * self.mdp.transition_count());
         loop {
             for _ in 0..SWEEPS_A_PROOF {
                 interrupt::checkpoint();
                 let least = values.iter().copied().fold(f64::INFINITY, lesser);
                 next.par_iter_mut().enumerate().with_min_len(STATES_A_TASK).for_each(|(index, next)| {
-                    let (backup, _) = f64::backup(&operator, StateId::new(index), values);
+                    let (backup, _) = operator.backup(StateId::new(index), values);
                     *next = INERTIA * (values[index] - least) + (1.0 - INERTIA) * (backup - least);
                 });
                 std::mem::swap(values, &mut next);
@@ -84,7 +86,8 @@ impl Recurrent<'_> {
             if gain.bounds.meets(aim) || done >= sweeps {
                 return gain;
             }
-            if self.mdp.transition_count() > SMALL_MODEL {
+            if pace.is_due() {
+                self.so_far.iter().for_each(|so_far| so_far(gain.bounds));
                 (settings.progress)("averaging", done as u64, None);
             }
         }
@@ -95,7 +98,7 @@ impl Recurrent<'_> {
         let exact: Vec<Bounds> = values.iter().map(|&value| Bounds::exactly(value)).collect();
         let (mut lower, mut upper) = (f64::INFINITY, 0.0);
         let choices = self.mdp.states().map(|state| {
-            let (backup, choice) = Bounds::backup(&operator, state, &exact);
+            let (backup, choice) = operator.backup(state, &exact);
             let rise = backup.minus(exact[state.index()]);
             (lower, upper) = (lesser(lower, rise.lower), greater(upper, rise.upper));
             choice
