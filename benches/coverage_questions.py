@@ -76,7 +76,7 @@ def deadlines(args: argparse.Namespace, folder: Path) -> Iterator[Trial]:
                 lines += (f"{case},{choice + ',' if is_mdp else ''}{name},{days:.4f}" for choice, name, days in events)
             log.write_text("\n".join(lines))
             ours(args, "learn", log, "--ends", "outcome", "-o", model)
-            forms = [("Deadline on an MDP", "F", [model])]
+            forms: list[tuple[str, str, list[object]]] = [("Deadline on an MDP", "F", [model])]
             if not is_mdp:
                 forms = [
                     ("Deadline, from the log", "F", [log, "--ends", "outcome"]),

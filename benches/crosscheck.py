@@ -152,7 +152,8 @@ def formula(rng: random.Random, depth: int) -> tuple[str, str]:
 
 
 def cases(model: Model, rng: random.Random) -> list[Case]:
-    found, directions = [], [""] if model.is_chain else ["min", "max"]
+    found: list[Case] = []
+    directions = [""] if model.is_chain else ["min", "max"]
     for mine, theirs in (formula(rng, rng.randint(2, 4)) for _ in range(FORMULAS_A_MODEL)):
         # The X keeps Storm from refusing a formula that has no temporal operator.
         found += (Case("LTL", f"P{d}=? [X {mine}]", f"P{d}=? [X {theirs}]", 2e-6) for d in directions)
