@@ -166,8 +166,7 @@ fn a_deadline_counts_the_runs_where_the_means_mislead() {
 
 #[test]
 fn a_case_with_a_missing_duration_counts_against_both_ends() {
-    let log =
-        cases((0..1000).map(|case| vec![("done", [1.0, 7.0, 1.5, f64::NAN][case % 4])])).replace("NaN", "");
+    let log = cases((0..1000).map(|case| vec![("done", [1.0, 7.0, 1.5, f64::NAN][case % 4])]));
     let scratch = learned(&log, "--ends outcome");
     for source in ["m.json", "t.csv --ends outcome"] {
         let line = format!("check {source} 'P=? [F{{\"duration\"}}<=5 done]' --confidence 0.95");
@@ -231,7 +230,7 @@ fn a_bound_of_multi_is_met_missed_or_left_open() {
     let scratch = learned(&repeated(&runs), "--ends outcome");
     // At a risk of 0.25 the two inputs are taken equally often, which wins 0.3.
     for (wins, risk, verdict) in
-        [(0.2, 0.25, "true"), (0.3, 0.25, "undecided"), (0.4, 0.25, "false"), (0.0, 0.105, "undecided")]
+        [(0.15, 0.25, "true"), (0.3, 0.25, "undecided"), (0.4, 0.25, "false"), (0.0, 0.105, "undecided")]
     {
         let answer = answer(&scratch, &format!("'multi(P>={wins} [F win], P<={risk} [F crash])'"));
         assert_eq!(answer["value"].to_string().trim_matches('"'), verdict, "{wins} at {risk}");

@@ -32,7 +32,18 @@ fn the_readme_is_true() {
 #[cfg(unix)]
 #[test]
 fn the_tutorial_and_the_other_pages_are_true() {
-    for page in ["tutorial", "ci", "trust", "probing", "questions", "properties", "traces", "models", "commands"] {
+    for page in [
+        "tutorial",
+        "ci",
+        "trust",
+        "probing",
+        "questions",
+        "properties",
+        "intervals",
+        "traces",
+        "models",
+        "commands",
+    ] {
         assert!(replay(&format!("docs/{page}.md")) >= 2);
     }
 }

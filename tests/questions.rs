@@ -83,11 +83,13 @@ fn learned_models_have_paths_and_trade_offs() {
         scratch.json(&format!("check m.json {CURVE}"))["results"][0]["curve"]["points"],
         json!([[0.5, 3.0], [1.0, 7.0]])
     );
-    for property in [property, CURVE, "'Pmax=? [F E [X lost]]'"] {
-        scratch
-            .run(&format!("check m.json {property} --confidence 0.9"))
-            .exits(2)
-            .says("without --confidence");
+    let interval =
+        &scratch.json(&format!("check m.json {property} --confidence 0.9"))["results"][0]["confidence"];
+    assert!(number(&interval["lower"]) < 6.0 && 6.0 < number(&interval["upper"]));
+    for (property, cause) in
+        [(CURVE, "at least one has a bound"), ("'Pmax=? [F E [X lost]]'", "without --confidence")]
+    {
+        scratch.run(&format!("check m.json {property} --confidence 0.9")).exits(2).says(cause);
     }
 }
 

@@ -280,7 +280,13 @@ pub(crate) fn run_even_if_late<T: Send>(
             running.tell(Progress { stage, done, total, property: None, bounds: None });
         };
         running.interruptible(|| {
-            job(&Context { limits, progress: &progress, is_silent: false, running: &running, warnings: Mutex::default() })
+            job(&Context {
+                limits,
+                progress: &progress,
+                is_silent: false,
+                running: &running,
+                warnings: Mutex::default(),
+            })
         })
     };
     if CURRENT.with_borrow(Option::is_some) { in_session() } else { Session::default().run(in_session) }
@@ -321,7 +327,13 @@ impl<'a> Context<'a> {
     /// The same context, without progress.
     pub fn silenced(&self) -> Self {
         let warnings = Mutex::default();
-        Self { limits: self.limits, progress: mdpcheck_model::NO_PROGRESS, is_silent: true, running: self.running, warnings }
+        Self {
+            limits: self.limits,
+            progress: mdpcheck_model::NO_PROGRESS,
+            is_silent: true,
+            running: self.running,
+            warnings,
+        }
     }
 
     pub fn spell(&self, message: impl Into<Message>) -> String {

@@ -112,10 +112,8 @@ impl Conditional<StateSet> {
         let through = product.select(|_, seen| seen == Seen::Condition);
         let direction = if self.negated { objective.direction.opposite() } else { objective.direction };
         let target = &product.select(|_, seen| seen == Seen::Both);
-        let afterwards = Reach { target, through: &through, direction, negated: self.negated }.solve(
-            &product_graph,
-            &Request::new(&through.ones().collect::<Vec<_>>(), detail, settings),
-        )?;
+        let afterwards = Reach { target, through: &through, direction, negated: self.negated }
+            .solve(&product_graph, &Request::new(&through.ones().collect::<Vec<_>>(), detail, settings))?;
 
         let waiting = product.select(|_, seen| seen <= Seen::Target);
         let open = product.select(|_, seen| !seen.is_decided());

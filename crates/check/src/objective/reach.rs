@@ -21,7 +21,12 @@ pub(super) struct Reach<'a> {
 
 impl<'a> Reach<'a> {
     /// The one whose result, negated or not, is optimised in `direction`.
-    pub fn optimising(direction: Direction, target: &'a StateSet, through: &'a StateSet, negated: bool) -> Self {
+    pub fn optimising(
+        direction: Direction,
+        target: &'a StateSet,
+        through: &'a StateSet,
+        negated: bool,
+    ) -> Self {
         Self { target, through, direction: if negated { direction.opposite() } else { direction }, negated }
     }
 
@@ -53,8 +58,7 @@ impl<'a> Reach<'a> {
         table.fill(&unknown, Bounds::PROBABILITY);
         if request.detail != Detail::Qualitative {
             let rewards = &Rewards::default();
-            let equations =
-                Equations { graph, direction, unknown: &unknown, rewards, collapse: maximum };
+            let equations = Equations { graph, direction, unknown: &unknown, rewards, collapse: maximum };
             table.solve(&equations, Bounds::PROBABILITY, request)?;
             for state in unknown.ones() {
                 let Bounds { lower, upper } = table.values[state];

@@ -164,7 +164,13 @@ impl<'a> Induction<'a> {
         Ok(())
     }
 
-    fn run<V: Value>(&mut self, mut stepper: Stepper<V>, steps: u32, open: &StateSet, enclose: impl Fn(V) -> Bounds) -> Result<IdVec<StateId, Bounds>> {
+    fn run<V: Value>(
+        &mut self,
+        mut stepper: Stepper<V>,
+        steps: u32,
+        open: &StateSet,
+        enclose: impl Fn(V) -> Bounds,
+    ) -> Result<IdVec<StateId, Bounds>> {
         let (end, Request { roots, detail, settings, .. }) = (self.time - steps, *self.request);
         let mut choices = Choices::new(self.mdp, detail == Detail::Scheduler).0;
         if choices.is_none() {

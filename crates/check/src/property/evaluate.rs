@@ -62,7 +62,18 @@ pub(super) fn extreme(values: &[Bounds], direction: Direction) -> Bounds {
 impl<'a> Evaluator<'a> {
     pub fn new(checker: &'a Checker<'a>, plan: &'a Plan, settings: Settings<'a>) -> Self {
         let (tied, meets_unexplored, leaves_out_misses, rounded, printed, solved) = Default::default();
-        Self { checker, plan, settings, so_far: None, tied, meets_unexplored, leaves_out_misses, rounded, printed, solved }
+        Self {
+            checker,
+            plan,
+            settings,
+            so_far: None,
+            tied,
+            meets_unexplored,
+            leaves_out_misses,
+            rounded,
+            printed,
+            solved,
+        }
     }
 
     pub fn into_findings(self) -> Findings {

@@ -167,7 +167,8 @@ impl<'a> Checker<'a> {
         let plan = Planner::plan(self, &property.formula)?;
         let precision = self.settings.precision;
         let attempt = |precision| {
-            let mut evaluator = Evaluator::new(self, &plan, Settings { precision, progress, ..self.settings });
+            let mut evaluator =
+                Evaluator::new(self, &plan, Settings { precision, progress, ..self.settings });
             evaluator.so_far = so_far;
             let value = evaluator.root().map_err(|error| error.or_at(&property.formula.span))?;
             Ok((value, evaluator.into_findings()))

@@ -97,7 +97,8 @@ impl Equations<'_> {
             // Batches bound the memory that finished solutions hold.
             for batch in level.cyclic.chunks(1 << 12) {
                 let (states, tighter) = (&components.states[..], Default::default());
-                let interim = watch.map(|watch| Interim { equations: self, watch, states, solved: values, tighter });
+                let interim =
+                    watch.map(|watch| Interim { equations: self, watch, states, solved: values, tighter });
                 let on_work = |work| interim.iter().for_each(|interim| interim.after(work));
                 let solve = |&index: &u32| {
                     let range = components.range(index as usize);
@@ -165,7 +166,13 @@ pub(crate) fn overflow() -> Error {
 /// Gives iteration and elimination growing budgets in turn, since nothing tells beforehand which
 /// will finish. Budgets count operations, not time, so the result is the same on every run.
 /// `on_work` is told of the operations that brought no result.
-fn solve_system(system: &System, tolerance: f64, fine: bool, on_work: &dyn Fn(usize), settings: &Settings) -> Result<Solution> {
+fn solve_system(
+    system: &System,
+    tolerance: f64,
+    fine: bool,
+    on_work: &dyn Fn(usize),
+    settings: &Settings,
+) -> Result<Solution> {
     let mut iteration = Iteration::new(system);
     let mut aim = if fine { tolerance.min(FINE_TOLERANCE) } else { tolerance };
     let mut sweeps = FIRST_SWEEPS;

@@ -131,7 +131,12 @@ impl<'a, T: Number> Attempt<'a, T> {
     }
 
     /// Improves `policy` until no row is better by more than rounding, and returns its values.
-    fn optimise(&self, policy: &mut [u32], variant: &Variant<T>, eliminator: &mut Eliminator) -> Option<Vec<T>> {
+    fn optimise(
+        &self,
+        policy: &mut [u32],
+        variant: &Variant<T>,
+        eliminator: &mut Eliminator,
+    ) -> Option<Vec<T>> {
         let pass = 4 * self.system.size();
         // Rounding can make two policies take turns for ever; more bits end that.
         for _ in 0..100 + self.system.nodes() {

@@ -69,8 +69,12 @@ impl Rows {
         let mut best = [V::worst(operator.direction); BLOCK];
         // Each arm is compiled for its own direction.
         match operator.direction {
-            Direction::Max => self.offer(later, operator.ceiling(), &mut best, |a, b| a.best(b, Direction::Max)),
-            Direction::Min => self.offer(later, operator.ceiling(), &mut best, |a, b| a.best(b, Direction::Min)),
+            Direction::Max => {
+                self.offer(later, operator.ceiling(), &mut best, |a, b| a.best(b, Direction::Max))
+            }
+            Direction::Min => {
+                self.offer(later, operator.ceiling(), &mut best, |a, b| a.best(b, Direction::Min))
+            }
         }
         self.closed.iter().for_each(|&place| best[usize::from(place)] = values[usize::from(place)]);
         values.copy_from_slice(&best[..values.len()]);

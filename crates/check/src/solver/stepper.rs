@@ -75,7 +75,10 @@ impl<'a, V: Value> Stepper<'a, V> {
         interrupt::checkpoint();
         let (operator, open, closed) = (&self.operator, self.open, self.closed);
         let (later, changed) = (&self.values[..], &self.changed[..]);
-        let step = |index: usize, values: &mut [V], block: &mut Block, mut choices: Option<&mut [ChoiceId]>| {
+        let step = |index: usize,
+                    values: &mut [V],
+                    block: &mut Block,
+                    mut choices: Option<&mut [ChoiceId]>| {
             let (first, before) = (index * BLOCK, &later[index * BLOCK..][..values.len()]);
             if block.distance > time || !block.reads.iter().any(|&read| changed[read as usize]) {
                 if std::mem::take(&mut block.changed) {

@@ -122,9 +122,13 @@ fn comparison(
         let work = |property: &Property| {
             theirs.validate(property).map_err(|error| Error::from(error).within("in the reference"))?;
             ours.validate(property).map_err(|error| Error::from(error).within("in the learned model"))?;
-            let learned = check::answer(ours, learned.log(), property, query.options.confidence, false, context)?;
-            let mut result =
-                side_by_side(learned, check::answer(theirs, None, property, None, false, context)?, options.tolerance);
+            let learned =
+                check::answer(ours, learned.log(), property, query.options.confidence, false, context)?;
+            let mut result = side_by_side(
+                learned,
+                check::answer(theirs, None, property, None, false, context)?,
+                options.tolerance,
+            );
             if has_schedulers {
                 add_quality(&mut result, property, pairing, [ours, theirs], weighed.as_ref(), context)?;
             }

@@ -3,8 +3,8 @@
 mod each;
 mod open;
 mod prepared;
-pub(crate) mod so_far;
 pub(crate) mod ranges;
+pub(crate) mod so_far;
 
 use std::fmt;
 use std::path::Path;

@@ -20,7 +20,8 @@ pub(crate) fn check(checker: &Checker, property: &Property, context: &Context) -
     };
     let so_far = |bounds: Bounds| {
         let mut known = known();
-        *known = Some(known.filter(|known| known.overlaps(bounds)).map_or(bounds, |known| known.within(bounds)));
+        *known =
+            Some(known.filter(|known| known.overlaps(bounds)).map_or(bounds, |known| known.within(bounds)));
     };
     let checked = context.part(|| Ok(checker.check_telling(property, &progress, Some(&so_far))?));
     checked.map_err(|error| match pair() {

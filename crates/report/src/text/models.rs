@@ -143,7 +143,10 @@ impl Display for Fitted {
         let share = percent(self.unexplained_traces as f64 / self.data.traces as f64);
         let mut table = Table::default();
         table.row(["read", &self.data.to_string()]);
-        table.row(["log-likelihood", &format!("{found} per step on average; a right model would get about {expected}")]);
+        table.row([
+            "log-likelihood",
+            &format!("{found} per step on average; a right model would get about {expected}"),
+        ]);
         let remarks =
             table.row(["unexplained", &format!("{} ({share})", counted(self.unexplained_traces, "trace"))]);
         remarks.extend(self.unexplained.iter().map(describe));

@@ -44,7 +44,8 @@ pub(super) fn count(counter: &Counter) -> (u64, u64) {
         }
         a
     };
-    let unit = counter.costs.iter().filter(|&&cost| cost < counter.full).fold(0, |unit, &cost| gcd(unit, cost));
+    let unit =
+        counter.costs.iter().filter(|&&cost| cost < counter.full).fold(0, |unit, &cost| gcd(unit, cost));
     let unit = if unit == 0 { counter.full.max(1) } else { unit };
     (counter.full.div_ceil(unit), unit)
 }
@@ -60,14 +61,17 @@ impl<'a> Epochs<'a> {
             Direction::Min => complement(&graph.can_avoid(target, through, |_, _| true, unwanted)),
         } & through;
         let order = free_steps_first(graph, &open, counter)?;
-        let mut slots: IdVec<StateId, u32> = mdp.states().map(|s| if target[s] { REACHED } else { MISSED }).collect();
+        let mut slots: IdVec<StateId, u32> =
+            mdp.states().map(|s| if target[s] { REACHED } else { MISSED }).collect();
         order.iter().zip(OUTCOMES as u32..).for_each(|(&state, slot)| slots[state] = slot);
-        let paid = || counter.costs.iter().filter(|cost| (1..counter.full).contains(cost)).map(|cost| cost / unit);
+        let paid =
+            || counter.costs.iter().filter(|cost| (1..counter.full).contains(cost)).map(|cost| cost / unit);
         let (kept, width) = (usize::try_from(paid().max().unwrap_or(0) + 1).ok()?, OUTCOMES + order.len());
         if count == 0 || kept.checked_mul(width)? > request.settings.max_states.min(1 << 29) * 2 {
             return None;
         }
-        let (mut rows, mut lengths, mut offsets, mut weights) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut rows, mut lengths, mut offsets, mut weights) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         // For each slot, the most roundings on a way through one epoch.
         let mut roundings = vec![0; OUTCOMES];
         for &state in &order {
@@ -77,7 +81,8 @@ impl<'a> Epochs<'a> {
                 let moves = costs.filter(|&((target, _), &cost)| target != state || cost > 0);
                 let (first, total) = (offsets.len(), moves.clone().map(|((_, p), _)| p).sum::<f64>());
                 for ((target, probability), &cost) in moves {
-                    let (slot, delay) = if cost < counter.full { (slots[target], cost / unit) } else { (MISSED, 0) };
+                    let (slot, delay) =
+                        if cost < counter.full { (slots[target], cost / unit) } else { (MISSED, 0) };
                     let ahead = if delay == 0 { 0 } else { kept - delay as usize };
                     offsets.push((ahead * width) as u32 + slot);
                     weights.push(probability / total);
@@ -136,10 +141,11 @@ impl<'a> Epochs<'a> {
             for &length in lengths.by_ref().take(rows as usize) {
                 let row = term..term + length as usize;
                 term = row.end;
-                let terms = self.weights[row.clone()].iter().zip(&self.offsets[row]).map(|(&weight, &offset)| {
-                    let index = start + offset as usize;
-                    (weight, ring[index.min(index.wrapping_sub(ring.len()))])
-                });
+                let terms =
+                    self.weights[row.clone()].iter().zip(&self.offsets[row]).map(|(&weight, &offset)| {
+                        let index = start + offset as usize;
+                        (weight, ring[index.min(index.wrapping_sub(ring.len()))])
+                    });
                 best = best.best(f64::expected(terms, 0.0, self.rounding.ceiling()), direction);
             }
             ring[slot] = best;

@@ -43,7 +43,8 @@ pub(super) fn in_enough_bits<M: Method>(
     budget: usize,
     progress: Progress,
 ) -> Option<M::Output> {
-    let eliminator = &mut Eliminator { budget, price: 1, order: Vec::new(), cost: 0, unreported: 0, progress };
+    let eliminator =
+        &mut Eliminator { budget, price: 1, order: Vec::new(), cost: 0, unreported: 0, progress };
     let mut result = method.attempt::<f64>(53, eliminator);
     // If only precision was lacking, then sweeps, which are in doubles too, have little hope.
     eliminator.budget = eliminator.budget.saturating_mul(64);

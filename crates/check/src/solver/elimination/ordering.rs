@@ -25,7 +25,8 @@ pub(super) fn least_fill(
     }
     let mut in_degrees: Vec<usize> = sources.iter().map(Vec::len).collect();
     // The cost under which each state is queued. An eliminated one has none.
-    let mut costs: Vec<_> = rows.iter().zip(&in_degrees).map(|(row, sources)| Some(row.len() * sources)).collect();
+    let mut costs: Vec<_> =
+        rows.iter().zip(&in_degrees).map(|(row, sources)| Some(row.len() * sources)).collect();
     let mut queue: BinaryHeap<_> = costs.iter().copied().zip(0u32..).map(Reverse).collect();
     let (mut order, mut total, mut fill) = (Vec::with_capacity(rows.len()), 0, 0);
     while let Some(Reverse((cost, state))) = queue.pop() {

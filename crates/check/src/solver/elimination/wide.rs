@@ -49,7 +49,8 @@ impl Number for Wide {
 
     #[inline(always)]
     fn plus(&self, other: &Self) -> Self {
-        let (large, small) = select_unpredictable(self.exponent < other.exponent, (other, self), (self, other));
+        let (large, small) =
+            select_unpredictable(self.exponent < other.exponent, (other, self), (self, other));
         let aligned = small.significand() >> (large.exponent - small.exponent).min(127);
         let aligned = select_unpredictable(large.exponent - small.exponent > 127, 0, aligned);
         let (sum, carry) = large.significand().overflowing_add(aligned);
@@ -66,7 +67,10 @@ impl Number for Wide {
             return Self::ZERO;
         }
         let is_full = top >> 127 == 1;
-        Self::of(self.exponent + other.exponent + i64::from(is_full), select_unpredictable(is_full, top, top << 1))
+        Self::of(
+            self.exponent + other.exponent + i64::from(is_full),
+            select_unpredictable(is_full, top, top << 1),
+        )
     }
 
     /// Long division, a bit at a time. It is rare beside the other two.
@@ -112,13 +116,15 @@ mod tests {
     fn operations_are_within_half_an_epsilon_of_the_exact_ones() {
         let rng = &mut ChaCha8Rng::seed_from_u64(1);
         let mut draw = || {
-            let significand = [1 << 127, u128::MAX, rng.random::<u128>() | 1 << 127][rng.random_range(0..5).min(2)];
+            let significand =
+                [1 << 127, u128::MAX, rng.random::<u128>() | 1 << 127][rng.random_range(0..5).min(2)];
             if rng.random_bool(0.05) { Wide::ZERO } else { Wide::of(rng.random_range(-70..70), significand) }
         };
         let margin = exactly(Wide::new(1.0, 0)) + (exactly(Wide::epsilon(0)) >> 1);
         for _ in 0..3000 {
             let (a, b) = (draw(), draw());
-            let mut pairs = vec![(a.plus(&b), exactly(a) + exactly(b)), (a.times(&b), exactly(a) * exactly(b))];
+            let mut pairs =
+                vec![(a.plus(&b), exactly(a) + exactly(b)), (a.times(&b), exactly(a) * exactly(b))];
             pairs.extend((!b.is_zero()).then(|| (a.over(&b), exactly(a) / exactly(b))));
             for (ours, exact) in pairs {
                 assert!(exactly(ours) <= exact && exact <= exactly(ours) * &margin, "{a:?} {b:?}");

@@ -16,7 +16,13 @@ use crate::solver::elimination::{Eliminator, Equation, Method, Number, in_enough
 type Policy = IdVec<StateId, ChoiceId>;
 
 /// The gain to about `precision`, if work of `budget` finds it from `policy`.
-pub(super) fn solve(of: &Recurrent, policy: Policy, precision: f64, budget: usize, progress: Progress) -> Option<Gain> {
+pub(super) fn solve(
+    of: &Recurrent,
+    policy: Policy,
+    precision: f64,
+    budget: usize,
+    progress: Progress,
+) -> Option<Gain> {
     let search = Search { of, graph: Graph::new(of.mdp), policy, precision };
     in_enough_bits(search, of.mdp.transition_count(), budget, progress)
 }

@@ -36,7 +36,13 @@ impl Console {
             let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}");
             ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
         });
-        Self { json: global.json, quiet: global.quiet, started: Instant::now(), bar, next_line: FIRST_LINE.into() }
+        Self {
+            json: global.json,
+            quiet: global.quiet,
+            started: Instant::now(),
+            bar,
+            next_line: FIRST_LINE.into(),
+        }
     }
 
     pub fn progress(&self, progress: Progress) {
