@@ -1,13 +1,18 @@
 //! The deterministic automaton with counts that both learners build.
 
 use mdpcheck_model::IdVec;
+use rayon::prelude::*;
 
 use crate::corpus::{BOUNDARY, Corpus};
 use crate::ids::{ContextId, EdgeId, Position, RowId, StateId, StimulusId, SymbolId};
+use crate::pieces;
 use crate::table::Table;
 
 /// The edge into the initial state. Every trace takes it, on its [`BOUNDARY`].
 pub(crate) const ENTRY: EdgeId = EdgeId::FIRST;
+
+/// The edge taken at each position of the corpus.
+pub(crate) type Run = IdVec<Position, EdgeId>;
 
 /// States, and at most one edge for each state and symbol.
 pub(crate) struct Automaton<'a> {
@@ -172,18 +177,21 @@ impl<'a> Automaton<'a> {
         None
     }
 
-    /// The edge taken at each position of the corpus, once all edges are decided.
-    pub fn run(&self) -> impl Iterator<Item = EdgeId> {
-        // The steps begin with a boundary, so this first value is never read.
-        let mut state = StateId::FIRST;
-        self.corpus.steps.iter().map(move |&symbol| {
-            let edge = match symbol {
-                BOUNDARY => ENTRY,
-                _ => self.find(state, symbol).expect("the automaton has counted every step"),
-            };
-            state = self.edge(edge).target;
-            edge
-        })
+    /// Follows the corpus, once all edges are decided.
+    pub fn run(&self) -> Run {
+        let (corpus, mut run) = (self.corpus, pieces::blank(self.corpus.steps.len()));
+        corpus.share_out(&mut run, 0).for_each(|(traces, edges)| {
+            // The steps begin with a boundary, so this first value is never read.
+            let mut state = StateId::FIRST;
+            for (edge, &symbol) in edges.iter_mut().zip(&(*corpus.steps)[corpus.span(traces.start).start..]) {
+                *edge = match symbol {
+                    BOUNDARY => ENTRY,
+                    _ => self.find(state, symbol).expect("the automaton has counted every step"),
+                };
+                state = self.edge(*edge).target;
+            }
+        });
+        run.into()
     }
 
     /// The edges with a count, except [`ENTRY`], sorted by source and symbol.

@@ -1,11 +1,14 @@
 //! The traces as one array of symbols, in an order that depends only on their content.
 
+use std::ops::Range;
+
 use mdpcheck_model::{Ends, IdRange, IdVec, START_OUTPUT, define_id};
 use mdpcheck_traces::{Ending, Letter, START_INPUT, SystemKind, Traces};
 use rayon::prelude::*;
 
 use crate::LearnError;
 use crate::ids::{ContextId, InputId, OutputId, Position, StimulusId, SymbolId};
+use crate::pieces;
 use crate::table::Table;
 
 /// The symbol before each trace and after the last.
@@ -33,6 +36,8 @@ pub(crate) struct Corpus<'a> {
     pub ends: Ends,
     /// The symbols of all traces, between [`BOUNDARY`]s.
     pub steps: IdVec<Position, SymbolId>,
+    /// The positions of the boundaries.
+    boundaries: Vec<u32>,
     pub symbols: IdVec<SymbolId, Symbol>,
     /// The traces' inputs and that of an added start state, sorted.
     pub inputs: IdVec<InputId, &'a str>,
@@ -77,7 +82,8 @@ impl<'a> Corpus<'a> {
             traces,
             order,
             ends,
-            steps: Vec::with_capacity(traces.step_count() + 2 * traces.len() + 1).into(),
+            steps: IdVec::new(),
+            boundaries: Vec::new(),
             symbols: IdVec::new(),
             inputs: traces.inputs().iter().map(String::as_str).collect(),
             initial_output: if added_start {
@@ -89,8 +95,7 @@ impl<'a> Corpus<'a> {
             context_starts: Vec::new(),
         };
         let letters = corpus.letters(refusal);
-        let pairs = corpus.encode(&letters);
-        corpus.number_symbols(&letters, pairs);
+        corpus.encode(&letters);
         Ok(corpus)
     }
 
@@ -165,54 +170,82 @@ impl<'a> Corpus<'a> {
         followed
     }
 
-    /// Fills `steps` with symbols that are numbered as they first occur, and returns the context and the
-    /// letter of each.
-    fn encode(&mut self, letters: &IdVec<LetterId, Symbol>) -> IdVec<SymbolId, (ContextId, LetterId)> {
-        // The first pair only holds the place of the boundary.
-        let mut pairs = IdVec::filled(1, Default::default());
-        let mut ids = Table::new();
-        (0..self.context_count()).for_each(|_| ids.add_line(letters.ids()));
-        let (endings, mut steps) = (self.endings(letters), std::mem::take(&mut self.steps));
-        steps.push(BOUNDARY);
-        for &index in &self.order {
-            let mut context = ContextId::of(self.initial_output);
-            let mut push = |letter: LetterId| {
-                steps.push(ids.get(context, letter).unwrap_or_else(|| {
-                    let symbol = pairs.next_id();
-                    ids.insert(context, letter, symbol);
-                    pairs.push((context, letter));
-                    symbol
-                }));
-                let letter = &letters[letter];
-                context = if letter.stays { context } else { letter.next_context };
-            };
-            // The runs that end before their first step are counted apart, at the start.
-            let mut ending = None;
-            for letter in self.letters_of(index) {
-                let Symbol { output, stays, .. } = letters[letter];
-                if !stays && let Some(goes_on) = std::mem::replace(&mut ending, endings[output]) {
-                    push(goes_on);
-                }
-                push(letter);
+    /// Gives `visit` the letters of the trace at `index`, with the `endings` where there are any.
+    #[inline]
+    fn spell(
+        &self,
+        index: u32,
+        letters: &IdVec<LetterId, Symbol>,
+        endings: Option<&IdVec<OutputId, Option<LetterId>>>,
+        mut visit: impl FnMut(LetterId),
+    ) {
+        let Some(endings) = endings else { return self.letters_of(index).for_each(visit) };
+        // The runs that end before their first step are counted apart, at the start.
+        let mut ending = None;
+        for letter in self.letters_of(index) {
+            let Symbol { output, stays, .. } = letters[letter];
+            if !stays && let Some(goes_on) = std::mem::replace(&mut ending, endings[output]) {
+                visit(goes_on);
             }
-            if let Some(goes_on) = ending {
-                push(LetterId::new(goes_on.index() + usize::from(self.has_ended(index))));
-            }
-            steps.push(BOUNDARY);
+            visit(letter);
         }
-        self.steps = steps;
-        pairs
+        if let Some(goes_on) = ending {
+            visit(LetterId::new(goes_on.index() + usize::from(self.has_ended(index))));
+        }
     }
 
-    /// Sorts the pairs into `symbols` and renumbers `steps` to match.
-    fn number_symbols(
-        &mut self,
-        letters: &IdVec<LetterId, Symbol>,
-        pairs: IdVec<SymbolId, (ContextId, LetterId)>,
-    ) {
-        let mut ranks = IdVec::filled(pairs.len(), BOUNDARY);
-        let mut sorted: Vec<_> = pairs.into_iter().zip(ranks.ids()).skip(1).collect();
+    /// Fills `steps` and `symbols`. Each piece first numbers its pairs of a context and a letter as they occur.
+    fn encode(&mut self, letters: &IdVec<LetterId, Symbol>) {
+        let endings = (self.ends == Ends::Outcome).then(|| self.endings(letters));
+        let ends = self.order.iter().scan(0, |end, &index| {
+            self.spell(index, letters, endings.as_ref(), |_| *end += 1);
+            *end += 1;
+            Some(*end)
+        });
+        self.boundaries = [0].into_iter().chain(ends).collect();
+        let mut steps = pieces::blank(self.boundaries[self.order.len()] as usize + 1);
+        let cells = self.context_count().saturating_mul(letters.len());
+        let next_contexts: IdVec<LetterId, _> =
+            letters.iter().map(|letter| (!letter.stays).then_some(letter.next_context)).collect();
+        let number = |(traces, steps): (Range<usize>, &mut [SymbolId])| {
+            // The first pair only holds the place of the boundary.
+            let (mut pairs, mut ids) = (IdVec::filled(1, Default::default()), Table::new());
+            (0..self.context_count()).for_each(|_| ids.add_line(letters.ids()));
+            let mut position = 0;
+            for &index in &self.order[traces] {
+                let mut context = ContextId::of(self.initial_output);
+                self.spell(index, letters, endings.as_ref(), |letter| {
+                    position += 1;
+                    steps[position] = ids.get(context, letter).unwrap_or_else(|| {
+                        let symbol = pairs.next_id();
+                        ids.insert(context, letter, symbol);
+                        pairs.push((context, letter));
+                        symbol
+                    });
+                    context = next_contexts[letter].unwrap_or(context);
+                });
+                position += 1;
+            }
+            pairs
+        };
+        let pairs: Vec<IdVec<SymbolId, (ContextId, LetterId)>> =
+            self.share_out(&mut steps, cells).map(number).collect();
+
+        let mut sorted: Vec<_> = pairs.iter().flat_map(|pairs| pairs.iter().skip(1)).copied().collect();
         sorted.par_sort_unstable();
+        sorted.dedup();
+        self.share_out(&mut steps, cells).zip(pairs).for_each(|((_, steps), pairs)| {
+            let rank = |pair| SymbolId::new(sorted.partition_point(|other| other <= pair));
+            let mut ranks: IdVec<SymbolId, SymbolId> = pairs.iter().map(rank).collect();
+            ranks[BOUNDARY] = BOUNDARY;
+            steps.iter_mut().for_each(|step| *step = ranks[*step]);
+        });
+        self.steps = steps.into();
+        self.list_symbols(letters, sorted);
+    }
+
+    /// Makes a symbol of each of the `sorted` pairs.
+    fn list_symbols(&mut self, letters: &IdVec<LetterId, Symbol>, sorted: Vec<(ContextId, LetterId)>) {
         self.symbols.push(Symbol {
             input: InputId::NONE,
             output: OutputId::NONE,
@@ -222,16 +255,14 @@ impl<'a> Corpus<'a> {
             ending: None,
         });
         let (mut stimulus, mut last) = (0, None);
-        for ((context, letter), id) in sorted {
+        for (context, letter) in sorted {
             let (letter, rank) = (letters[letter], self.symbols.next_id());
             stimulus += u32::from(last.replace((context, letter.input)) != Some((context, letter.input)));
             let next_context = if letter.stays { context } else { letter.next_context };
             self.context_starts.resize(context.index() + 1, rank);
             self.symbols.push(Symbol { stimulus: stimulus.into(), next_context, ..letter });
-            ranks[id] = rank;
         }
         self.context_starts.resize(self.context_count() + 1, self.symbols.next_id());
-        self.steps.iter_mut().for_each(|step| *step = ranks[*step]);
     }
 
     /// The first `positions` of the corpus, with the same symbols.
@@ -240,9 +271,11 @@ impl<'a> Corpus<'a> {
         steps.pop_if(|last| *last == BOUNDARY);
         steps.push(BOUNDARY);
         let (symbols, inputs) = (self.symbols.clone(), self.inputs.clone());
-        let order = self.order[..steps[1..].iter().filter(|&&symbol| symbol == BOUNDARY).count()].to_vec();
+        let last = steps.len() as u32 - 1;
+        let traces = self.boundaries.partition_point(|&boundary| boundary < last);
         Self {
-            order,
+            order: self.order[..traces].to_vec(),
+            boundaries: [&self.boundaries[..traces], &[last]].concat(),
             steps: steps.into(),
             symbols,
             inputs,
@@ -264,9 +297,35 @@ impl<'a> Corpus<'a> {
 
     /// The position after the boundary that opens each trace.
     pub fn trace_starts(&self) -> impl Iterator<Item = Position> {
-        let boundaries =
-            (*self.steps)[..self.steps.len() - 1].iter().enumerate().filter(|step| *step.1 == BOUNDARY);
-        boundaries.map(|(index, _)| Position::new(index + 1))
+        self.spans().map(|span| Position::new(span.start + 1))
+    }
+
+    /// The positions of the boundary that opens a trace and of its steps. Traces count as in `order`.
+    #[inline]
+    pub fn span(&self, trace: usize) -> Range<usize> {
+        self.boundaries[trace] as usize..self.boundaries[trace + 1] as usize
+    }
+
+    pub fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+        (0..self.order.len()).map(|trace| self.span(trace))
+    }
+
+    /// Ranges of traces, for threads that each need a table of `cells`.
+    pub fn pieces(&self, cells: usize) -> Vec<Range<usize>> {
+        pieces::of(self.order.len(), self.boundaries[self.order.len()] as usize, cells)
+    }
+
+    /// The same, each with its part of `items`, which has one for each position.
+    pub fn share_out<'i, T: Send>(
+        &self,
+        mut items: &'i mut [T],
+        cells: usize,
+    ) -> rayon::vec::IntoIter<(Range<usize>, &'i mut [T])> {
+        let with_items = |traces: Range<usize>| {
+            let size = self.boundaries[traces.end] - self.boundaries[traces.start];
+            (traces, items.split_off_mut(..size as usize).expect("each position has an item"))
+        };
+        self.pieces(cells).into_iter().map(with_items).collect::<Vec<_>>().into_par_iter()
     }
 
     /// There is a context for each output, and one for an added start state.

@@ -14,6 +14,7 @@ mod ids;
 mod ioalergia;
 mod memory;
 mod order;
+mod pieces;
 mod table;
 mod tree;
 
@@ -21,7 +22,7 @@ use mdpcheck_model::{Ends, Model, Progress, Provenance};
 use mdpcheck_text::{Message, Setting, message};
 use mdpcheck_traces::Traces;
 
-use crate::automaton::Automaton;
+use crate::automaton::{Automaton, Run};
 use crate::copies::Copies;
 use crate::corpus::Corpus;
 use crate::ends::Visits;
@@ -68,7 +69,8 @@ pub fn count(traces: &Traces, max_states: usize) -> Result<Option<Model>, LearnE
     let corpus = Corpus::new(traces, order::sorted(traces), None, Ends::Outcome)?;
     let Some(automaton) = Automaton::unmerged(&corpus, max_states) else { return Ok(None) };
     let provenance = provenance(&corpus, "counting", None, &Options::default());
-    Ok(Some(assemble::model(&automaton, &automaton.count_ratios(), provenance, usize::MAX)?.model))
+    let (run, probabilities) = (automaton.run(), automaton.count_ratios());
+    Ok(Some(assemble::model(&automaton, &run, &probabilities, provenance, usize::MAX)?.model))
 }
 
 /// What there is to learn from, and how.
@@ -86,6 +88,7 @@ struct Task<'a> {
 /// The states that a learner found.
 struct Structure<'a> {
     automaton: Automaton<'a>,
+    run: Run,
     tree_nodes: u64,
     epsilon: Option<f64>,
     search: Option<EpsilonSearch>,
@@ -98,18 +101,20 @@ impl Task<'_> {
     }
 
     fn learn_from(&self, corpus: &Corpus, reason: EndsReason) -> Result<Learned, LearnError> {
-        self.finish(self.structure(corpus)?, reason)
+        self.finish(&self.structure(Tree::new(corpus))?, reason)
     }
 
     /// Outputs mostly show whether ends are outcomes. If they do not, the learned states may.
     fn learn_and_judge_ends(&self) -> Result<Learned, LearnError> {
         let corpus = self.corpus(Ends::Cut)?;
-        let mut reason = match ends::are_marked(self.traces) {
+        let by_outputs = || match ends::are_marked(self.traces) {
             true => EndsReason::Marked,
             false => Visits::of_outputs(&corpus).judge(),
         };
         if self.options.algorithm != Algorithm::Evidence {
-            let mut learned = self.learn_from(&corpus, EndsReason::Algorithm)?;
+            let (learned, reason) =
+                rayon::join(|| self.learn_from(&corpus, EndsReason::Algorithm), by_outputs);
+            let mut learned = learned?;
             learned.warnings.extend((reason.reading() == Ends::Outcome).then(|| {
                 message!(
                     "IOAlergia takes the end of a run as the logger stopping, but {}; if the system ends its \
@@ -120,52 +125,60 @@ impl Task<'_> {
             }));
             return Ok(learned);
         }
-        if reason.reading() == Ends::Cut {
-            let structure = self.structure(&corpus)?;
-            if Visits::of_states(&structure.automaton).judge() != EndsReason::DependsOnState {
-                return self.finish(structure, reason);
+        // Each judgement leaves a thread free, which goes on as if the ends will turn out to be cuts.
+        let (tree, mut reason) = rayon::join(|| Tree::new(&corpus), by_outputs);
+        if let Some(tree) = Some(tree).filter(|_| reason.reading() == Ends::Cut) {
+            let structure = self.structure(tree)?;
+            let (learned, by_states) = rayon::join(
+                || self.finish(&structure, reason),
+                || Visits::of_states(&structure.automaton, &structure.run).judge(),
+            );
+            if by_states != EndsReason::DependsOnState {
+                return learned;
             }
-            reason = EndsReason::DependsOnState;
+            reason = by_states;
         }
         drop(corpus);
         self.learn_from(&self.corpus(Ends::Outcome)?, reason)
     }
 
-    fn structure<'c>(&self, corpus: &'c Corpus) -> Result<Structure<'c>, LearnError> {
-        let (tree, limit, progress) = (Tree::new(corpus), self.options.max_states, self.progress);
-        let (automaton, epsilon, search) = match self.options.algorithm {
-            Algorithm::Evidence => (evidence::learn(&tree, limit, progress)?, None, None),
-            Algorithm::IoAlergia { epsilon: Some(epsilon) } => {
-                (ioalergia::learn(&tree, epsilon, limit, progress)?, Some(epsilon), None)
+    fn structure<'c>(&self, tree: Tree<'c>) -> Result<Structure<'c>, LearnError> {
+        let (tree_nodes, limit, progress) = (tree.node_count(), self.options.max_states, self.progress);
+        let (epsilon, search) = match self.options.algorithm {
+            Algorithm::Evidence => {
+                let (automaton, run) = evidence::learn(&tree, limit, progress)?;
+                return Ok(Structure { automaton, run, tree_nodes, epsilon: None, search: None });
             }
+            Algorithm::IoAlergia { epsilon: Some(epsilon) } => (epsilon, None),
             Algorithm::IoAlergia { epsilon: None } => {
                 let search = ioalergia::search(&tree, limit, progress)?;
-                (ioalergia::learn(&tree, search.best, limit, progress)?, Some(search.best), Some(search))
+                (search.best, Some(search))
             }
         };
-        Ok(Structure { automaton, tree_nodes: tree.node_count(), epsilon, search })
+        let automaton = ioalergia::learn(&tree, epsilon, limit, progress)?;
+        drop(tree);
+        Ok(Structure { run: automaton.run(), automaton, tree_nodes, epsilon: Some(epsilon), search })
     }
 
     /// Estimates the probabilities, from all traces.
-    fn finish(&self, structure: Structure, ends_reason: EndsReason) -> Result<Learned, LearnError> {
-        let Structure { automaton, tree_nodes, epsilon, search } = structure;
+    fn finish(&self, structure: &Structure, ends_reason: EndsReason) -> Result<Learned, LearnError> {
+        let Structure { ref automaton, ref run, tree_nodes, epsilon, ref search } = *structure;
         let whole = self.thinned.as_ref().map(|_| {
             Corpus::new(self.traces, self.all.clone(), self.options.refusal.as_deref(), automaton.corpus.ends)
         });
         let whole = whole.transpose()?;
-        let automaton = match &whole {
-            Some(corpus) => automaton.recounted(corpus),
-            None => automaton,
-        };
+        let recounted = whole.as_ref().map(|corpus| automaton.recounted(corpus));
+        let rerun = recounted.as_ref().map(Automaton::run);
+        let (automaton, run) = recounted.as_ref().zip(rerun.as_ref()).unwrap_or((automaton, run));
         let (algorithm, probabilities) = match self.options.algorithm {
             // Copies would make chance look like shared probabilities too.
             Algorithm::Evidence if whole.is_some() => ("evidence", automaton.count_ratios()),
-            Algorithm::Evidence => ("evidence", evidence::probabilities(&automaton)),
+            Algorithm::Evidence => ("evidence", evidence::probabilities(automaton)),
             Algorithm::IoAlergia { .. } => ("ioalergia", automaton.count_ratios()),
         };
         let provenance = provenance(automaton.corpus, algorithm, epsilon, self.options);
-        let assembled = assemble::model(&automaton, &probabilities, provenance, self.options.max_states)?;
-        let (model, mut warnings) = assembled.with_memory(&automaton, self.has_copies)?;
+        let assembled = assemble::model(automaton, run, &probabilities, provenance, self.options.max_states)?;
+        let (model, mut warnings) = assembled.with_memory(automaton, run, self.has_copies)?;
         if ends_reason == EndsReason::Confounded {
             warnings.push(message!(
                 "runs stop at different points, but the data cannot tell whether the system or the logger \
@@ -175,7 +188,7 @@ impl Task<'_> {
         }
         let log_likelihood = automaton.log_likelihood(&probabilities);
         let bic = automaton.bic(log_likelihood);
-        Ok(Learned { model, ends_reason, tree_nodes, log_likelihood, bic, search, warnings })
+        Ok(Learned { model, ends_reason, tree_nodes, log_likelihood, bic, search: search.clone(), warnings })
     }
 }
 

@@ -16,7 +16,8 @@ pub(crate) fn sorted(traces: &Traces) -> Vec<u32> {
         let (first, steps, _) = content(traces, index);
         steps.iter().fold(u64::from(first), |hash, &step| scramble(hash.rotate_left(5) ^ u64::from(step)))
     };
-    let mut order: Vec<_> = (0..traces.len() as u32).map(|index| (hash(index), index)).collect();
+    let mut order: Vec<_> =
+        (0..traces.len() as u32).into_par_iter().map(|index| (hash(index), index)).collect();
     order.par_sort_unstable_by(|a, b| {
         a.0.cmp(&b.0).then_with(|| content(traces, a.1).cmp(&content(traces, b.1)))
     });

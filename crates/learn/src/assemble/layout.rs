@@ -5,8 +5,8 @@ use mdpcheck_traces::SystemKind;
 use rustc_hash::FxHashMap;
 
 use crate::LearnError;
-use crate::automaton::{Automaton, ENTRY};
-use crate::corpus::{BOUNDARY, Symbol};
+use crate::automaton::{Automaton, ENTRY, Run};
+use crate::corpus::Symbol;
 use crate::ids::{EdgeId, OutputId, StateId};
 
 /// An unfolded Mealy machine may have this many transitions for each state that is allowed,
@@ -54,6 +54,7 @@ impl<'l, 'a> Layout<'l, 'a> {
     /// `first_event_earns` asks for an instant start, which has the rewards of the first event.
     pub fn new(
         automaton: &'l Automaton<'a>,
+        run: &Run,
         probabilities: &IdVec<EdgeId, f64>,
         first_event_earns: bool,
     ) -> Self {
@@ -72,7 +73,7 @@ impl<'l, 'a> Layout<'l, 'a> {
                 probabilities[edge];
         }
 
-        let last_steps = last_steps(automaton);
+        let last_steps = last_steps(automaton, run);
         let (places, stops, order, ids) = Default::default();
         let arrivals = IdVec::filled(automaton.edges.len(), [None; 2]);
         let mut layout = Self { automaton, places, stops, order, arrivals, ids, edges, edge_starts };
@@ -182,20 +183,16 @@ impl<'l, 'a> Layout<'l, 'a> {
 
 /// For each edge, how many runs it was the last move of: those that were cut, and those that ended.
 /// It is all zeros where ends are cuts, for [`crate::ends::Endings`] counts those.
-fn last_steps(automaton: &Automaton) -> IdVec<EdgeId, [u64; 2]> {
+fn last_steps(automaton: &Automaton, run: &Run) -> IdVec<EdgeId, [u64; 2]> {
     let corpus = automaton.corpus;
-    let (mut counts, mut last) = (IdVec::filled(automaton.edges.len(), [0; 2]), ENTRY);
+    let mut counts = IdVec::filled(automaton.edges.len(), [0; 2]);
     if corpus.ends == Ends::Cut {
         return counts;
     }
-    let mut runs = corpus.order.iter();
-    for (edge, &symbol) in automaton.run().zip(&corpus.steps).skip(1) {
-        if symbol == BOUNDARY {
-            counts[last][usize::from(runs.next().is_some_and(|&run| corpus.has_ended(run)))] += 1;
-        }
-        if !corpus.symbol(symbol).stays {
-            last = edge;
-        }
+    for (&index, span) in corpus.order.iter().zip(corpus.spans()) {
+        let moves = |&edge: &EdgeId| !corpus.symbol(automaton.edge(edge).symbol).stays;
+        let last = (**run)[span].iter().copied().rfind(moves).unwrap_or(ENTRY);
+        counts[last][usize::from(corpus.has_ended(index))] += 1;
     }
     counts
 }

@@ -11,7 +11,7 @@ use mdpcheck_model::{
 use mdpcheck_text::{Message, Setting, message};
 use mdpcheck_traces::{START_INPUT, SystemKind, Traces};
 
-use crate::automaton::{Automaton, ENTRY};
+use crate::automaton::{Automaton, ENTRY, Run};
 use crate::ends::Endings;
 use crate::ids::{EdgeId, OutputId};
 use crate::{LearnError, memory};
@@ -21,23 +21,24 @@ use layout::{Layout, Place};
 /// The model with these `probabilities`, one an edge.
 pub(crate) fn model(
     automaton: &Automaton,
+    run: &Run,
     probabilities: &IdVec<EdgeId, f64>,
     provenance: Provenance,
     max_states: usize,
 ) -> Result<Assembled, LearnError> {
     let (corpus, traces) = (automaton.corpus, automaton.corpus.traces);
     let earned: Vec<_> =
-        traces.quantities().iter().map(|quantity| Earned::new(automaton, quantity)).collect();
+        traces.quantities().iter().map(|quantity| Earned::new(automaton, run, quantity)).collect();
     let first_event_earns = earned
         .iter()
         .map(|earned| earned.samples[ENTRY])
         .any(|first| first.least != 0.0 || first.most != 0.0);
-    let layout = Layout::new(automaton, probabilities, first_event_earns);
+    let layout = Layout::new(automaton, run, probabilities, first_event_earns);
     layout.check_size(max_states)?;
     let mut warnings = warnings(&layout, &provenance);
 
     let mut rows = Rows { seen: Observations { provenance, ..Observations::default() }, ..Rows::default() };
-    let endings = (corpus.ends == Ends::Cut).then(|| Endings::new(automaton));
+    let endings = (corpus.ends == Ends::Cut).then(|| Endings::new(automaton, run));
     let (mut deadlocks, mut unexplored) = (IdVec::new(), IdVec::new());
     for (&place, &stops) in layout.places.iter().zip(&layout.stops) {
         let refusals_before = rows.seen.refusals.len();
@@ -99,9 +100,10 @@ impl Assembled {
     pub fn with_memory(
         mut self,
         automaton: &Automaton,
+        run: &Run,
         has_copies: bool,
     ) -> Result<(Model, Vec<Message>), LearnError> {
-        let (memory, warning) = memory::of(&self.model, &paths::of(automaton, &self.model, &self.edges));
+        let (memory, warning) = memory::of(&self.model, &paths::of(automaton, run, &self.model, &self.edges));
         self.warnings.extend(warning.filter(|_| !has_copies).map(Message::from));
         let mut parts = self.model.into_parts();
         parts.observations = parts.observations.map(|seen| Observations { memory: Some(memory), ..seen });

@@ -1,9 +1,11 @@
 //! Where traces end, and whether that is by chance.
 
+use std::ops::Range;
+
 use mdpcheck_model::IdVec;
 use rustc_hash::FxHashMap;
 
-use crate::automaton::{Automaton, ENTRY};
+use crate::automaton::{Automaton, Run};
 use crate::ids::StateId;
 
 /// How likely it may be that any state of a model is wrongly called absorbing.
@@ -18,15 +20,9 @@ pub(crate) struct Endings {
 }
 
 impl Endings {
-    pub fn new(automaton: &Automaton) -> Self {
-        let mut ends = Vec::with_capacity(automaton.corpus.traces.len());
-        let (mut length, mut last) = (0u32, ENTRY);
-        for edge in automaton.run().skip(1) {
-            if edge == ENTRY {
-                ends.push((length, automaton.edge(last).target));
-            }
-            (length, last) = (if edge == ENTRY { 0 } else { length + 1 }, edge);
-        }
+    pub fn new(automaton: &Automaton, run: &Run) -> Self {
+        let end = |span: Range<usize>| (span.len() as u32 - 1, automaton.edge((**run)[span.end - 1]).target);
+        let ends: Vec<_> = automaton.corpus.spans().map(end).collect();
         let log_hazards = log_hazards(ends.iter().map(|end| end.0).collect());
         let states = automaton.contexts.len();
         let (mut counts, mut log_chances) = (IdVec::filled(states, 0), IdVec::filled(states, 0.0));

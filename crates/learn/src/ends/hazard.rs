@@ -16,9 +16,9 @@ use mdpcheck_model::{Id, IdVec};
 use mdpcheck_traces::{Ending, SystemKind};
 
 use super::EndsReason;
-use crate::automaton::Automaton;
+use crate::automaton::{Automaton, Run};
 use crate::corpus::{BOUNDARY, Corpus};
-use crate::ids::{OutputId, Position, StateId};
+use crate::ids::{OutputId, StateId};
 
 /// The tests look at whole runs until they have this many visits and this many runs.
 const SAMPLED_VISITS: usize = 1 << 20;
@@ -54,57 +54,55 @@ struct Tally {
 impl Visits<OutputId> {
     /// With the last output that was no refusal for the state.
     pub fn of_outputs(corpus: &Corpus) -> Self {
-        let outputs = corpus.steps.iter().scan(corpus.initial_output, |output, &id| {
-            match corpus.symbol(id) {
-                _ if id == BOUNDARY => *output = corpus.initial_output,
-                symbol if !symbol.stays => *output = symbol.output,
-                _ => {}
-            }
-            Some(*output)
-        });
-        Self::new(corpus, corpus.context_count(), outputs)
+        // Each symbol's output, unless it keeps the state.
+        let mut shown: IdVec<_, _> =
+            corpus.symbols.iter().map(|symbol| (!symbol.stays).then_some(symbol.output)).collect();
+        shown[BOUNDARY] = Some(corpus.initial_output);
+        let mut output = corpus.initial_output;
+        Self::new(corpus, corpus.context_count(), &corpus.steps, |symbol| {
+            output = shown[symbol].unwrap_or(output);
+            output
+        })
     }
 }
 
 impl Visits<StateId> {
     /// With the states of an automaton that was learned without regard to ends.
-    pub fn of_states(automaton: &Automaton) -> Self {
-        let states = automaton.run().map(|edge| automaton.edge(edge).target);
-        Self::new(automaton.corpus, automaton.contexts.len(), states)
+    pub fn of_states(automaton: &Automaton, run: &Run) -> Self {
+        Self::new(automaton.corpus, automaton.contexts.len(), run, |edge| automaton.edge(edge).target)
     }
 }
 
 impl<S: Id> Visits<S> {
-    /// `states` has the state after each position of `corpus`.
-    fn new(corpus: &Corpus, state_count: usize, states: impl Iterator<Item = S>) -> Self {
-        let is_chain = corpus.traces.kind() == SystemKind::Chain;
-        let mut visits = Self { states: Vec::new(), runs: Vec::new(), state_count, is_chain };
-        let mut start = 0;
-        for (state, &next) in states.zip(corpus.steps_from(Position::FIRST.next())) {
-            visits.states.push(state);
-            if next == BOUNDARY {
-                let is_cut = corpus.traces.ending(corpus.order[visits.runs.len()] as usize) == Ending::Cut;
-                visits.runs.push((visits.states.len() - start, !is_cut));
-                start = visits.states.len();
-                if start >= SAMPLED_VISITS && visits.runs.len() >= SAMPLED_RUNS {
-                    break;
-                }
+    /// `steps` has an item for each position of `corpus`, and `state` turns them into states, in order.
+    fn new<T: Copy>(corpus: &Corpus, state_count: usize, steps: &[T], state: impl FnMut(T) -> S) -> Self {
+        let (mut runs, mut end) = (Vec::new(), 0);
+        for (&index, span) in corpus.order.iter().zip(corpus.spans()) {
+            runs.push((span.len(), corpus.traces.ending(index as usize) != Ending::Cut));
+            end = span.end;
+            if end >= SAMPLED_VISITS && runs.len() >= SAMPLED_RUNS {
+                break;
             }
         }
-        visits
+        let states = steps[..end].iter().copied().map(state).collect();
+        Self { states, runs, state_count, is_chain: corpus.traces.kind() == SystemKind::Chain }
     }
 
     /// Gives `visit` the state, the step and whether the run ended there. A state counts only after
     /// some run has left it, so that final states play no part and no bias comes of leaving them out.
     fn for_each(&self, mut visit: impl FnMut(S, usize, bool)) {
-        let (mut was_left, mut states) = (IdVec::filled(self.state_count, false), self.states.iter());
+        let (mut was_left, mut rest) = (IdVec::filled(self.state_count, false), &self.states[..]);
         for &(length, may_end) in &self.runs {
-            for (step, &state) in states.by_ref().take(length).enumerate() {
-                let is_last = step + 1 == length;
-                if was_left[state] && (may_end || !is_last) {
-                    visit(state, step, is_last);
+            let (left, last) = (&rest[..length - 1], rest[length - 1]);
+            rest = &rest[length..];
+            for (step, &state) in left.iter().enumerate() {
+                match was_left[state] {
+                    true => visit(state, step, false),
+                    false => was_left[state] = true,
                 }
-                was_left[state] |= !is_last;
+            }
+            if was_left[last] && may_end {
+                visit(last, left.len(), true);
             }
         }
     }
@@ -120,7 +118,9 @@ impl<S: Id> Visits<S> {
             by_state[state].add(ended);
             by_step[step].add(ended);
             let (first, mixed) = &mut seen_at[step];
-            *mixed |= *first.get_or_insert(state) != state;
+            if !*mixed {
+                *mixed = *first.get_or_insert(state) != state;
+            }
         });
         let ends: f64 = by_step.iter().map(|tally| tally.ends).sum();
         if ends == 0.0 {
@@ -155,12 +155,15 @@ impl<S: Id> Visits<S> {
     fn log_rank(&self, by_step: &[Tally]) -> f64 {
         // For each state: its observed and expected ends, and the same for survivors where those are fewer.
         let mut counts = IdVec::filled(self.state_count, [(0.0, 0.0); 2]);
-        let hazards: Vec<f64> = by_step.iter().map(|tally| tally.hazard()).collect();
+        let hazards = by_step.iter().map(|tally| tally.hazard());
+        let rarer: Vec<_> = hazards.map(|hazard| (hazard > 0.5, hazard.min(1.0 - hazard))).collect();
         self.for_each(|state, step, ended| {
-            let most_end = hazards[step] > 0.5;
+            let (most_end, chance) = rarer[step];
             let (observed, expected) = &mut counts[state][usize::from(most_end)];
-            *observed += f64::from(ended != most_end);
-            *expected += hazards[step].min(1.0 - hazards[step]);
+            if ended != most_end {
+                *observed += 1.0;
+            }
+            *expected += chance;
         });
         let rates = POWERS.iter().flat_map(|&power| [libm::exp2(power), libm::exp2(-power)]);
         let log_ratio =
@@ -204,7 +207,9 @@ impl<S: Id> Visits<S> {
 impl Tally {
     fn add(&mut self, ended: bool) {
         self.visits += 1.0;
-        self.ends += f64::from(ended);
+        if ended {
+            self.ends += 1.0;
+        }
     }
 
     fn hazard(self) -> f64 {

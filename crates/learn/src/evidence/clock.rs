@@ -4,6 +4,7 @@
 //! merged. After that each edge carries a mixture, and no local move can take them apart.
 
 use mdpcheck_model::{IdRange, IdVec};
+use rayon::prelude::*;
 
 use super::constants::{CLOCK_THRESHOLD, DEPTH_DIFFERS, LONGEST_CLOCK};
 use super::repair::Replay;
@@ -14,7 +15,7 @@ use crate::ids::{EdgeId, Position, RowId};
 /// The clocks that may explain what the automaton of `replay` does not.
 pub(super) fn candidates(replay: &Replay) -> Vec<Clock> {
     let returns = replay.graph_prior.entering(replay.automaton.edge(ENTRY).target) > 1;
-    let kinds = [false, true].into_iter().filter(|&restarts| returns || !restarts);
+    let kinds = [false, true].into_par_iter().filter(|&restarts| returns || !restarts);
     let clock =
         |restarts| Some(Clock { last_layer: last_unexplained_depth(replay, restarts)? + 1, restarts });
     kinds.filter_map(clock).collect()

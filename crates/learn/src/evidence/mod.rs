@@ -23,7 +23,7 @@ use mdpcheck_model::{NO_PROGRESS, Progress};
 use rayon::prelude::*;
 
 use crate::LearnError;
-use crate::automaton::Automaton;
+use crate::automaton::{Automaton, Run};
 use crate::tree::Tree;
 use constants::{FIRST_SAMPLE, MERGE_HEADROOM, SAMPLE_GROWTH, SMALL_DATA, STEPS_PER_EDGE, TOLERANCES};
 use merge::Start;
@@ -36,7 +36,7 @@ pub(crate) fn learn<'a>(
     tree: &Tree<'a>,
     max_states: usize,
     progress: Progress,
-) -> Result<Automaton<'a>, LearnError> {
+) -> Result<(Automaton<'a>, Run), LearnError> {
     let row_prior = RowPrior::fit(tree);
     let start = Start {
         tolerance: TOLERANCES[0],
@@ -45,7 +45,7 @@ pub(crate) fn learn<'a>(
     };
     let best = from_sample(tree, &row_prior, &start, progress)
         .or_else(|| search(tree, &row_prior, &start, progress));
-    Ok(best.ok_or(LearnError::TooManyStates(max_states))?.automaton)
+    best.map(|best| (best.automaton, best.run)).ok_or(LearnError::TooManyStates(max_states))
 }
 
 /// Searches on growing samples until one has enough steps for each edge of its model, and then extends

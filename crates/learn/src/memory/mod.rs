@@ -7,38 +7,52 @@
 mod evidence;
 mod sightings;
 mod suffixes;
+mod unfolding;
 
-use mdpcheck_model::{IdVec, Memory, Model, ModelKind, Refinement, StateId};
+use mdpcheck_model::{Memory, Model, ModelKind};
+use rayon::prelude::*;
+
+use crate::pieces;
+use unfolding::Unfolding;
 
 /// The departure from which a finer model shows memory beyond doubt.
 const DECISIVE: f64 = 5.0;
 
 /// The runs, as paths through the model.
 pub(crate) struct Paths {
-    /// Each state that a run was in, in order, with the position of the transition that it took among those
-    /// of the state. That is [`Self::END`] where the run stops.
-    pub visits: Vec<(StateId, u32)>,
+    /// For each visit of a run to a state, the transition that it took among those of the state, counted
+    /// from 1. That is [`Self::END`] where the run stops.
+    pub taken: Vec<u32>,
     /// Whether these are all the runs, and each goes on to its real end.
     pub are_complete: bool,
 }
 
 impl Paths {
-    pub const END: u32 = u32::MAX;
+    pub const END: u32 = 0;
     /// Runs beyond this many visits are left out, which only makes the finer models noisier.
     pub const MOST_VISITS: usize = 1 << 24;
 
-    fn runs(&self) -> impl Iterator<Item = &[(StateId, u32)]> {
-        self.visits.split_inclusive(|&(_, taken)| taken == Self::END)
+    /// Stretches of whole runs, for threads that each need a table of `cells`.
+    fn pieces(&self, cells: usize) -> Vec<&[u32]> {
+        let run_start = |visit: usize| {
+            self.taken[..visit].iter().rposition(|&taken| taken == Self::END).map_or(0, |end| end + 1)
+        };
+        let pieces = pieces::of(self.taken.len(), self.taken.len(), cells).into_iter();
+        pieces.map(|piece| &self.taken[run_start(piece.start)..run_start(piece.end)]).collect()
     }
 }
 
 /// What `paths` show beyond the states of `model`, and a warning if they show memory.
 pub(crate) fn of(model: &Model, paths: &Paths) -> (Memory, Option<String>) {
-    let reached = sightings::runs_that_reach(model, paths);
-    let (recent, telling) = rayon::join(
-        || suffixes::split(model, paths).map(|keys| refinement(model, paths, &keys)),
-        || sightings::telling(model, paths, &reached),
-    );
+    let by_sightings = || {
+        let plain = Unfolding::plain(model);
+        let reached = sightings::runs_that_reach(&plain, paths);
+        let telling = sightings::telling(&plain, paths, &reached);
+        let finer = telling.par_iter().map(|&output| sightings::split(model, output).refinement(paths));
+        (reached, finer.collect::<Vec<_>>(), telling)
+    };
+    let by_suffixes = || suffixes::split(model, paths).map(|split| split.refinement(paths));
+    let (recent, (reached, sighted, telling)) = rayon::join(by_suffixes, by_sightings);
     let mut causes = Vec::new();
     if recent.as_ref().is_some_and(|finer| finer.departure(model.mdp()) > DECISIVE) {
         causes.push("on the last few steps".to_owned());
@@ -54,55 +68,7 @@ pub(crate) fn of(model: &Model, paths: &Paths) -> (Memory, Option<String>) {
             causes.join(", and ")
         )
     });
-    let sighted =
-        telling.iter().map(|&output| refinement(model, paths, &sightings::split(model, paths, output)));
     let is_countable = paths.are_complete && model.kind() == ModelKind::Chain;
     let finer = recent.into_iter().chain(sighted).collect();
     (Memory { finer, reached: if is_countable { reached } else { Vec::new() } }, warning)
-}
-
-/// The finer model with a state for each of the `keys`, of which each visit has one. A key and a
-/// transition must determine the next key.
-fn refinement(model: &Model, paths: &Paths, keys: &[u32]) -> Refinement {
-    let (mdp, mut finer) = (model.mdp(), Refinement::default());
-    let (mut copies, mut starts, mut visits) = (Vec::new(), IdVec::new(), IdVec::<StateId, u64>::new());
-    let add_copy = |finer: &mut Refinement, starts: &mut IdVec<StateId, usize>, origin| {
-        starts.push(finer.counts.len());
-        finer.origins.push(origin);
-        finer.counts.resize(finer.counts.len() + mdp.successors(origin).len(), 0);
-        finer.targets.resize(finer.counts.len(), StateId::NONE);
-        StateId::new(finer.origins.len() - 1)
-    };
-    let mut entered_by = None;
-    for (&(state, taken), &key) in paths.visits.iter().zip(keys) {
-        copies.resize(copies.len().max(key as usize + 1), None);
-        let copy = *copies[key as usize].get_or_insert_with(|| add_copy(&mut finer, &mut starts, state));
-        visits.resize(finer.origins.len(), 0);
-        visits[copy] += 1;
-        if let Some(transition) = entered_by {
-            finer.counts[transition] += 1;
-            finer.targets[transition] = copy;
-        }
-        entered_by = (taken != Paths::END).then(|| starts[copy] + taken as usize);
-    }
-
-    // A transition that a copy never took enters the most visited copy of its target.
-    let mut usual: IdVec<StateId, Option<StateId>> = IdVec::filled(mdp.state_count(), None);
-    for (copy, &count) in visits.with_ids() {
-        let usual = &mut usual[finer.origins[copy.index()]];
-        *usual = usual.filter(|&other| visits[other] >= count).or(Some(copy));
-    }
-    let mut copy = StateId::FIRST;
-    while let Some(&origin) = finer.origins.get(copy.index()) {
-        for (&target, transition) in mdp.successors(origin).iter().zip(starts[copy]..) {
-            if model.deadlocks()[origin] {
-                finer.targets[transition] = copy;
-            } else if finer.targets[transition] == StateId::NONE {
-                finer.targets[transition] =
-                    *usual[target].get_or_insert_with(|| add_copy(&mut finer, &mut starts, target));
-            }
-        }
-        copy = StateId::new(copy.index() + 1);
-    }
-    finer
 }

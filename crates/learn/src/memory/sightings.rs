@@ -3,10 +3,11 @@
 
 use std::cmp::Reverse;
 
-use mdpcheck_model::{Model, StateId};
+use mdpcheck_model::{IdVec, Model, StateId};
 
 use super::Paths;
 use super::evidence::{Evidence, Surplus};
+use super::unfolding::Unfolding;
 
 /// The odds against chance from which an output counts as telling.
 const DECISIVE: f64 = 1000.0;
@@ -21,21 +22,21 @@ fn output(model: &Model, state: StateId) -> usize {
 }
 
 /// For each output, the number of runs that show it.
-pub(super) fn runs_that_reach(model: &Model, paths: &Paths) -> Vec<u64> {
-    let outputs = model.outputs().map_or(1, |outputs| outputs.names.len());
-    let (mut counts, mut last_run) = (vec![0; outputs], vec![usize::MAX; outputs]);
-    for (number, run) in paths.runs().enumerate() {
-        for &(state, _) in run {
-            let output = output(model, state);
-            counts[output] += u64::from(std::mem::replace(&mut last_run[output], number) != number);
-        }
+pub(super) fn runs_that_reach(plain: &Unfolding, paths: &Paths) -> Vec<u64> {
+    let shows: IdVec<_, usize> = plain.origins.iter().map(|&state| output(plain.model, state)).collect();
+    let outputs = plain.model.outputs().map_or(1, |outputs| outputs.names.len());
+    let (mut counts, mut last_run, mut run) = (vec![0; outputs], vec![usize::MAX; outputs], 0);
+    for (slot, &taken) in plain.follow(&paths.taken).zip(&paths.taken) {
+        let output = shows[slot];
+        counts[output] += u64::from(std::mem::replace(&mut last_run[output], run) != run);
+        run += usize::from(taken == Paths::END);
     }
     counts
 }
 
 /// The outputs after which runs decisively behave otherwise, the most telling first.
-pub(super) fn telling(model: &Model, paths: &Paths, reached: &[u64]) -> Vec<u32> {
-    let mdp = model.mdp();
+pub(super) fn telling(plain: &Unfolding, paths: &Paths, reached: &[u64]) -> Vec<u32> {
+    let (model, mdp) = (plain.model, plain.model.mdp());
     let mut tried: Vec<usize> =
         (0..reached.len()).filter(|&shown| shown != output(model, model.initial()[0])).collect();
     tried.sort_by_key(|&output| Reverse(reached[output]));
@@ -46,12 +47,13 @@ pub(super) fn telling(model: &Model, paths: &Paths, reached: &[u64]) -> Vec<u32>
     // For each transition: how often it was taken, and how often after each of those outputs.
     let (mut all, mut after) = (vec![0; mdp.transition_count()], vec![[0u32; TRIED]; mdp.transition_count()]);
     let mut shown = 0;
-    for &(state, taken) in paths.visits.iter().take(SAMPLED_VISITS) {
+    for (slot, &taken) in plain.follow(&paths.taken).zip(&paths.taken).take(SAMPLED_VISITS) {
         if taken == Paths::END {
             shown = 0;
         } else {
+            let state = plain.origins[slot];
             shown |= bits[output(model, state)];
-            let transition = mdp.transitions(mdp.choices(state).start).start + taken as usize;
+            let transition = mdp.transitions(mdp.choices(state).start).start + taken as usize - 1;
             all[transition] += 1;
             after[transition].iter_mut().zip(0..).for_each(|(count, bit)| *count += shown >> bit & 1);
         }
@@ -80,13 +82,10 @@ pub(super) fn telling(model: &Model, paths: &Paths, reached: &[u64]) -> Vec<u32>
     found.into_iter().take(KEPT).map(|(_, output)| output).collect()
 }
 
-/// For each visit, a number for its state and whether the run has shown `sighted` by then.
-pub(super) fn split(model: &Model, paths: &Paths, sighted: u32) -> Vec<u32> {
-    let keys = paths.runs().flat_map(|run| {
-        run.iter().scan(false, |has_shown, &(state, _)| {
-            *has_shown |= output(model, state) == sighted as usize;
-            Some(2 * u32::from(state) + u32::from(*has_shown && !model.deadlocks()[state]))
-        })
-    });
-    keys.collect()
+/// Two copies of each state: for runs that have not shown `sighted` by then, and for those that have.
+pub(super) fn split(model: &Model, sighted: u32) -> Unfolding<'_> {
+    Unfolding::layered(model, 2, |layer, state| {
+        let has_shown = layer == 1 || output(model, state) == sighted as usize;
+        usize::from(has_shown && !model.deadlocks()[state])
+    })
 }

@@ -1,9 +1,10 @@
 //! Splits each state by the last steps that led to it, as a variable-length Markov chain does
 //! (Bühlmann and Wyner, "Variable length Markov chains", Annals of Statistics 27(2), 1999).
 
-use mdpcheck_model::{Model, StateId};
+use mdpcheck_model::{IdVec, Model};
 
 use super::Paths;
+use super::unfolding::{SlotId, Unfolding};
 
 /// The most steps that are remembered.
 const DEPTH: usize = 6;
@@ -14,80 +15,63 @@ const FREQUENT: f64 = 1.5;
 const GROWTH: usize = 10;
 const ALWAYS_ALLOWED: usize = 400;
 
-const NONE: u32 = u32::MAX;
-
-/// A state with some steps that led to it.
+/// A copy of a state for some steps that led to it.
 struct Suffix {
-    state: StateId,
-    count: u64,
-    /// The same without its oldest step.
-    shorter: u32,
+    copy: SlotId,
+    count: u32,
+    /// The copy for the same without its oldest step.
+    shorter: SlotId,
 }
 
-/// For each visit, the number of its longest frequent suffix; none if no state is split.
-pub(super) fn split(model: &Model, paths: &Paths) -> Option<Vec<u32>> {
-    let (mdp, visits) = (model.mdp(), &paths.visits);
-    let least = (FREQUENT * (visits.len() as f64).sqrt()) as u64;
-    let mut suffixes: Vec<_> = mdp.states().map(|state| Suffix { state, count: 0, shorter: NONE }).collect();
-    let mut longest: Vec<u32> = visits.iter().map(|&(state, _)| state.into()).collect();
-    longest.iter().for_each(|&state| suffixes[state as usize].count += 1);
-
-    let mut level = 0..suffixes.len();
+/// The copies in which a run is always at its longest frequent suffix; none if no state is split.
+///
+/// They are linked as in Aho and Corasick's string matching (CACM 18(6), 1975): a suffix goes on as the
+/// shorter one does, except where it has a longer one of its own.
+pub(super) fn split<'m>(model: &'m Model, paths: &Paths) -> Option<Unfolding<'m>> {
+    let least = (FREQUENT * (paths.taken.len() as f64).sqrt()) as u32;
+    let (mut unfolding, mut suffixes) = (Unfolding::plain(model), Vec::new());
+    // The count and the size of each suffix that splits a state.
+    let mut sizes = Vec::new();
+    let (mut level, mut visits) = (0..unfolding.copies.len(), IdVec::new());
     for _ in 0..DEPTH {
-        // Each suffix of this level has a slot for each transition that can extend it.
-        let mut slots = vec![0];
-        slots.extend(suffixes[level.clone()].iter().scan(0, |end, suffix| {
-            *end += mdp.successors(suffix.state).len();
-            Some(*end)
-        }));
-        let slot = |suffix: u32, taken: u32| {
-            let index = (suffix as usize).checked_sub(level.start).filter(|_| taken != Paths::END)?;
-            Some(slots[index] + taken as usize)
-        };
-        let mut counts = vec![0; slots[level.len()]];
-        visits
-            .iter()
-            .zip(&longest)
-            .filter_map(|(visit, &suffix)| slot(suffix, visit.1))
-            .for_each(|slot| counts[slot] += 1);
-        let mut extensions = vec![NONE; counts.len()];
-        // Going backwards leaves the suffix of the visit before as it was.
-        for index in (1..visits.len()).rev() {
-            let state = visits[index].0;
-            let frequent = |&slot: &usize| counts[slot] >= least && !model.deadlocks()[state];
-            let Some(slot) = slot(longest[index - 1], visits[index - 1].1).filter(frequent) else { continue };
-            if extensions[slot] == NONE {
-                extensions[slot] = suffixes.len() as u32;
-                suffixes.push(Suffix { state, count: counts[slot], shorter: longest[index] });
+        // No suffix is longer than those of this level, so the runs are in them whenever they occur.
+        let (tally, known) = (unfolding.tally(paths), suffixes.len());
+        let mut free = unfolding.next.next_id();
+        visits.resize(free.index(), 0);
+        for index in level.clone() {
+            let copy = unfolding.copies[index];
+            visits[copy] = unfolding.visits(copy, &tally);
+            for slot in unfolding.transitions(copy) {
+                let (count, shorter) = (tally.counts[slot], unfolding.next[slot]);
+                if count >= least && !model.deadlocks()[unfolding.origins[shorter]] {
+                    suffixes.push(Suffix { copy: free, count, shorter });
+                    unfolding.next[slot] = free;
+                    free = SlotId::new(free.index() + unfolding.slots(shorter).len());
+                }
             }
-            longest[index] = extensions[slot];
         }
-        level = level.end..suffixes.len();
+        for &Suffix { count, shorter, .. } in &suffixes[known..] {
+            unfolding.duplicate(shorter);
+            // A suffix that is as frequent as the shorter one only takes its place.
+            sizes.extend((count < visits[shorter]).then(|| (count, unfolding.transitions(shorter).len())));
+        }
+        level = level.end..unfolding.copies.len();
         if level.is_empty() {
             break;
         }
     }
 
-    let least = least_count_that_fits(model, &suffixes)?;
-    let mut kept: Vec<u32> = Vec::with_capacity(suffixes.len());
-    for (suffix, number) in suffixes.iter().zip(0..) {
-        kept.push(if suffix.count >= least || suffix.shorter == NONE {
-            number
-        } else {
-            kept[suffix.shorter as usize]
-        });
+    let least = least_count_that_fits(model, sizes)?;
+    let mut kept: IdVec<SlotId, SlotId> = unfolding.next.ids().collect();
+    for suffix in suffixes.iter().filter(|suffix| suffix.count < least) {
+        kept[suffix.copy] = kept[suffix.shorter];
     }
-    longest.iter_mut().for_each(|suffix| *suffix = kept[*suffix as usize]);
-    Some(longest)
+    unfolding.next.iter_mut().for_each(|copy| *copy = kept[*copy]);
+    Some(unfolding)
 }
 
-/// The count from which suffixes can be kept within the limit on size, if any that splits a state can.
-fn least_count_that_fits(model: &Model, suffixes: &[Suffix]) -> Option<u64> {
-    // A suffix that is as frequent as the shorter one only takes its place.
-    let splits =
-        |suffix: &&Suffix| suffix.shorter != NONE && suffix.count < suffixes[suffix.shorter as usize].count;
-    let size = |suffix: &Suffix| (suffix.count, model.mdp().successors(suffix.state).len());
-    let mut sizes: Vec<_> = suffixes.iter().filter(splits).map(size).collect();
+/// The count from which suffixes of these counts and `sizes` keep within the limit on size, if any does.
+fn least_count_that_fits(model: &Model, mut sizes: Vec<(u32, usize)>) -> Option<u32> {
     sizes.sort_unstable_by(|a, b| b.cmp(a));
     let mut room =
         (GROWTH * model.mdp().transition_count()).max(ALWAYS_ALLOWED) - model.mdp().transition_count();

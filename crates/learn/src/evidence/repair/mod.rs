@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::constants::{EDGE_FLOOR, LEAST_GAIN, RACE_FACTOR, RACE_SAMPLE, REPAIR_ROUNDS, STATE_FLOOR};
 use super::score::{Candidate, RowPrior};
 use crate::ids::{EdgeId, StateId};
-use split::Split;
+use split::{Explorer, Split};
 
 pub(super) use replay::Replay;
 
@@ -121,8 +121,9 @@ fn split_states(replay: &mut Replay, since: u32) {
         return;
     }
     replay.index();
-    let propose = |edge| Some((edge, split::propose(replay, edge)?));
-    let mut splits: Vec<(EdgeId, Split)> = edges.into_par_iter().filter_map(propose).collect();
+    let propose = |explorer: &mut Explorer, edge| Some((edge, explorer.propose(edge)?));
+    let mut splits: Vec<(EdgeId, Split)> =
+        edges.into_par_iter().map_init(|| Explorer::new(replay), propose).flatten_iter().collect();
     splits.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain));
     for (edge, split) in splits {
         mdpcheck_model::interrupt::checkpoint();

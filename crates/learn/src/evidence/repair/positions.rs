@@ -1,9 +1,8 @@
 //! For each edge, the positions at which the traces take it.
 
-use mdpcheck_model::IdVec;
 use rustc_hash::FxHashMap;
 
-use crate::automaton::Automaton;
+use crate::automaton::{Automaton, Run};
 use crate::ids::{EdgeId, Position};
 
 /// The positions of each edge when they were last indexed, and those that it has gained since. Positions
@@ -18,7 +17,7 @@ pub(super) struct Positions {
 
 impl Positions {
     /// Lists the positions afresh, from the edge that `run` has at each.
-    pub fn index(&mut self, automaton: &Automaton, run: &IdVec<Position, EdgeId>) {
+    pub fn index(&mut self, automaton: &Automaton, run: &Run) {
         self.starts.clear();
         self.starts.push(0);
         let mut end = 0;

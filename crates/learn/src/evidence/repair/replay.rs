@@ -7,7 +7,7 @@
 use mdpcheck_model::IdVec;
 
 use super::positions::Positions;
-use crate::automaton::{Automaton, ENTRY, Edge};
+use crate::automaton::{Automaton, ENTRY, Edge, Run};
 use crate::evidence::constants::MATERIAL_CHANGE;
 use crate::evidence::score::{Candidate, GraphPrior, Odds, RowPrior, log_score};
 use crate::ids::{ContextId, EdgeId, Position, StateId};
@@ -16,8 +16,7 @@ use crate::ids::{ContextId, EdgeId, Position, StateId};
 pub(crate) struct Replay<'p, 'a> {
     pub automaton: Automaton<'a>,
     pub row_prior: &'p RowPrior,
-    /// The edge taken at each position.
-    pub run: IdVec<Position, EdgeId>,
+    pub run: Run,
     pub graph_prior: GraphPrior,
     /// The number of changes that were kept.
     changes: u32,
@@ -34,10 +33,8 @@ pub(crate) struct Replay<'p, 'a> {
 
 impl<'p, 'a> Replay<'p, 'a> {
     pub fn new(Candidate { automaton, graph_prior }: Candidate<'a>, row_prior: &'p RowPrior) -> Self {
-        let mut run = Vec::with_capacity(automaton.corpus.steps.len());
-        run.extend(automaton.run());
         let mut replay = Self {
-            run: run.into(),
+            run: automaton.run(),
             graph_prior,
             changes: 1,
             state_changes: IdVec::filled(automaton.contexts.len(), 1),
@@ -275,7 +272,7 @@ mod tests {
             let mut replay = Replay::new(merged, &row_prior);
             for _ in 0..100 {
                 change_at_random(&mut replay, &mut random);
-                assert!(replay.automaton.run().eq(replay.run.iter().copied()));
+                assert_eq!(replay.automaton.run(), replay.run);
                 let mut counts = IdVec::filled(replay.automaton.edges.len(), 0);
                 replay.run.iter().skip(1).for_each(|&edge| counts[edge] += 1);
                 assert!(replay.automaton.edges.iter().map(|edge| edge.count).eq(counts));

@@ -1,5 +1,7 @@
 //! Finds edges whose traces go on differently from the others that enter the same state.
 
+use mdpcheck_model::IdVec;
+
 use super::replay::Replay;
 use crate::automaton::ENTRY;
 use crate::evidence::constants::{LEAST_SPLIT_TRACES, SPLIT_DEPTH};
@@ -13,48 +15,90 @@ pub(super) struct Split {
     pub children: Vec<(SymbolId, Split)>,
 }
 
-/// The best way to give `edge` a copy of its target, if any looks better than none.
-pub(super) fn propose(replay: &Replay, edge: EdgeId) -> Option<Split> {
-    let mut cursors: Vec<(EdgeId, Position)> =
-        replay.positions.indexed(edge).iter().map(|&at| (edge, at)).collect();
-    explore(replay, &mut cursors, SPLIT_DEPTH)
+/// Proposes splits, and keeps its buffers from one to the next.
+pub(super) struct Explorer<'r, 'p, 'a> {
+    replay: &'r Replay<'p, 'a>,
+    /// A number for each edge, which is 0 between uses.
+    counts: IdVec<EdgeId, u32>,
+    /// Where the traces go on, each with the edge that it takes there.
+    cursors: Vec<(EdgeId, Position)>,
 }
 
-/// The best split for the traces at `cursors`. A cursor is an edge and a position where it is taken.
-fn explore(replay: &Replay, cursors: &mut [(EdgeId, Position)], depth: u32) -> Option<Split> {
-    if cursors.len() < LEAST_SPLIT_TRACES || depth == 0 {
-        return None;
+impl<'r, 'p, 'a> Explorer<'r, 'p, 'a> {
+    pub fn new(replay: &'r Replay<'p, 'a>) -> Self {
+        Self { replay, counts: IdVec::filled(replay.automaton.edges.len(), 0), cursors: Vec::new() }
     }
-    let automaton = &replay.automaton;
-    let state = automaton.edge(cursors[0].0).target;
-    let advance = |cursor: &mut (EdgeId, Position)| *cursor = (replay.run[cursor.1.next()], cursor.1.next());
-    // A pass with nothing else in it lets the cache misses overlap.
-    cursors.iter_mut().for_each(advance);
-    let mut refused = Vec::new();
-    for cursor in cursors.iter_mut() {
-        while automaton.corpus.symbol(automaton.edge(cursor.0).symbol).stays {
-            refused.push(*cursor);
-            advance(cursor);
-        }
-    }
-    cursors.sort_unstable_by_key(|cursor| cursor.0);
-    refused.sort_unstable_by_key(|cursor| cursor.0);
 
-    let groups = cursors.chunk_by(|a, b| a.0 == b.0).chain(refused.chunk_by(|a, b| a.0 == b.0));
-    let mut cells: Vec<_> =
-        groups.filter(|group| group[0].0 != ENTRY).map(|group| (group[0].0, group.len() as u32)).collect();
-    let mut gain = -replay.graph_prior.cost_of_copy(state);
-    gain -= replay.evidence(&mut cells).map(|odds| odds.log()).sum::<f64>();
-
-    // Once a copy pays for itself we look no deeper, which keeps the next round's work small.
-    let deeper = if gain > 0.0 { &mut [] } else { cursors };
-    let mut children = Vec::new();
-    for group in deeper.chunk_by_mut(|a, b| a.0 == b.0).filter(|group| group[0].0 != ENTRY) {
-        let symbol = automaton.edge(group[0].0).symbol;
-        if let Some(child) = explore(replay, group, depth - 1) {
-            gain += child.gain;
-            children.push((symbol, child));
-        }
+    /// The best way to give `edge` a copy of its target, if any looks better than none.
+    pub fn propose(&mut self, edge: EdgeId) -> Option<Split> {
+        self.explore(edge, self.replay.positions.indexed(edge), SPLIT_DEPTH)
     }
-    (gain > 0.0).then_some(Split { gain, children })
+
+    /// The best split for the traces that take `edge` at `positions`.
+    fn explore(&mut self, edge: EdgeId, positions: &[Position], depth: u32) -> Option<Split> {
+        if positions.len() < LEAST_SPLIT_TRACES {
+            return None;
+        }
+        let (replay, mut cells) = (self.replay, self.advance(positions));
+        let mut gain = -replay.graph_prior.cost_of_copy(replay.automaton.edge(edge).target);
+        gain -= replay.evidence(&mut cells).map(|odds| odds.log()).sum::<f64>();
+
+        // Once a copy pays for itself we look no deeper, which keeps the next round's work small.
+        let mut children = Vec::new();
+        if gain <= 0.0 && depth > 1 {
+            cells.retain(|cell| replay.movable(replay.automaton.edge(cell.0)));
+            cells.sort_unstable();
+            let mut rest = &self.grouped(&cells)[..];
+            for (edge, count) in cells {
+                let group;
+                (group, rest) = rest.split_at(count as usize);
+                if let Some(child) = self.explore(edge, group, depth - 1) {
+                    gain += child.gain;
+                    children.push((replay.automaton.edge(edge).symbol, child));
+                }
+            }
+        }
+        (gain > 0.0).then_some(Split { gain, children })
+    }
+
+    /// Puts the cursors at the next move after each of `positions`, unless its trace ends. Gives the edges on
+    /// the way, each with its count.
+    fn advance(&mut self, positions: &[Position]) -> Vec<(EdgeId, u32)> {
+        let Replay { automaton, run, .. } = self.replay;
+        let after = |position: Position| (run[position.next()], position.next());
+        // A pass with nothing else in it lets the cache misses overlap.
+        self.cursors.clear();
+        self.cursors.extend(positions.iter().copied().map(after));
+        let (counts, mut taken) = (&mut self.counts, Vec::new());
+        self.cursors.retain_mut(|cursor| {
+            while cursor.0 != ENTRY {
+                if counts[cursor.0] == 0 {
+                    taken.push((cursor.0, 0));
+                }
+                counts[cursor.0] += 1;
+                if !automaton.corpus.symbol(automaton.edge(cursor.0).symbol).stays {
+                    return true;
+                }
+                *cursor = after(cursor.1);
+            }
+            false
+        });
+        taken.iter_mut().for_each(|(edge, count)| *count = std::mem::take(&mut counts[*edge]));
+        taken
+    }
+
+    /// The positions of the cursors, in the order of `cells`, which has their edges and counts.
+    fn grouped(&mut self, cells: &[(EdgeId, u32)]) -> Vec<Position> {
+        let (mut positions, mut end) = (vec![Position::FIRST; self.cursors.len()], 0);
+        for &(edge, count) in cells {
+            self.counts[edge] = end;
+            end += count;
+        }
+        for &(edge, position) in &self.cursors {
+            positions[self.counts[edge] as usize] = position;
+            self.counts[edge] += 1;
+        }
+        cells.iter().for_each(|cell| self.counts[cell.0] = 0);
+        positions
+    }
 }
