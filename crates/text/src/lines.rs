@@ -121,6 +121,11 @@ impl<'a> Lines<'a> {
         Ahead { bytes: &bytes[..bytes.len().min(self.max_line_bytes)], line: self.number + 1, is_utf8 }
     }
 
+    /// Reads more, unless plenty is read already, and says whether it did. A fault shows at its own line.
+    pub fn read_ahead(&mut self) -> bool {
+        self.buffer.len() - self.start < CHUNK && !self.source.has_ended() && self.fill().is_ok()
+    }
+
     /// Moves past the first `bytes` of [`Self::ahead`], which are `lines` whole lines of valid text.
     pub fn pass(&mut self, bytes: usize, lines: u64) {
         self.start += bytes;

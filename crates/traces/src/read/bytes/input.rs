@@ -96,10 +96,7 @@ impl<'a> Input<'a> {
             self.current = line?;
             return Ok(Some(self.current.borrow()));
         }
-        if self.until_report == 0 {
-            self.until_report = 1 << 14;
-            (self.progress)("reading", self.lines.bytes_read(), None);
-        }
+        self.report();
         self.until_report -= 1;
         Ok(self.lines.next_line()?)
     }
@@ -113,6 +110,20 @@ impl<'a> Input<'a> {
     pub fn pass(&mut self, bytes: usize, lines: u64) {
         self.lines.pass(bytes, lines);
         self.until_report = self.until_report.saturating_sub(lines as u32);
+    }
+
+    /// Makes [`Self::bytes_ahead`] longer if it is short, and says whether to look again.
+    pub fn read_ahead(&mut self) -> bool {
+        self.report();
+        self.lines.read_ahead()
+    }
+
+    #[inline]
+    fn report(&mut self) {
+        if self.until_report == 0 {
+            self.until_report = 1 << 14;
+            (self.progress)("reading", self.lines.bytes_read(), None);
+        }
     }
 
     /// Joins `first`, the line just read, with the next ones until its open quote closes.

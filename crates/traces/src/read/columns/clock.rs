@@ -2,7 +2,7 @@
 
 use super::search::Search;
 use crate::read::names::{self, MISSING};
-use crate::read::rows::time::{DAY, Moment, NANOS, Scale, billionths};
+use crate::read::rows::time::{DAY, Moment, NANOS, Scale};
 use crate::read::rows::{Cell, Column};
 
 /// The seconds since 1970 from the year 1985 to 2096. A thousand times as much or as little lies outside.
@@ -101,11 +101,7 @@ impl<'t> Clock<'t> {
     pub fn at(&self, row: usize) -> Option<[i128; 2]> {
         match self.parsed.get(row) {
             Some(&readings) => Some(readings).filter(|&readings| readings != NONE),
-            None => match self.column.cell(row) {
-                Cell::Stamp { seconds, nanos } => Some([billionths(seconds, nanos); 2]),
-                Cell::Integer(value) => Some([billionths(value, 0); 2]),
-                _ => None,
-            },
+            None => self.column.billionths(row).map(|time| [time; 2]),
         }
     }
 }

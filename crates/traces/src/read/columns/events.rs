@@ -105,7 +105,7 @@ impl<'t> Events<'t> {
     }
 
     /// Fails if `row` is no whole event.
-    #[inline]
+    #[inline(always)]
     pub fn check(&self, row: usize) -> Result<(), Fault> {
         if let Some(count) = self.short_length(row).filter(|&count| count < self.width) {
             return Err(Fault::field_count(count, self.table.columns.len()));

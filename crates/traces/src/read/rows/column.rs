@@ -58,6 +58,16 @@ impl Column {
         self.value(self.codes[row])
     }
 
+    /// The cell of `row` in billionths, if it is a time stamp or an integer.
+    #[inline(always)]
+    pub fn billionths(&self, row: usize) -> Option<i128> {
+        match self.values[self.codes[row] as usize] {
+            Stored::Stamp { seconds, nanos } => Some(time::billionths(seconds, nanos)),
+            Stored::Integer(value) => Some(time::billionths(value, 0)),
+            _ => None,
+        }
+    }
+
     /// The first cells that are not missing.
     pub fn sample(&self) -> impl Iterator<Item = Cell<'_>> + Clone {
         self.codes.iter().filter(|&&code| code != 0).take(SAMPLE_ROWS).map(|&code| self.value(code))
@@ -81,6 +91,8 @@ pub enum Keep {
     Nothing,
 }
 
+/// Threads fill neighbouring builders, which therefore must not share a cache line.
+#[repr(align(128))]
 pub struct ColumnBuilder {
     pub column: Column,
     keep: Keep,
@@ -140,13 +152,6 @@ impl ColumnBuilder {
     /// Whether a row so far has `text`, as far as that is known.
     pub fn has_text(&self, text: &str) -> bool {
         self.texts.contains_key(text)
-    }
-
-    /// The time stamp in `field`, if the column would store it as one.
-    #[inline]
-    pub fn stamp(&self, field: &[u8]) -> Option<Cell<'static>> {
-        let stamp = (self.keep == Keep::Numbers).then(|| time::common_stamp(field)).flatten();
-        stamp.map(|(seconds, nanos)| Cell::Stamp { seconds, nanos })
     }
 
     /// The code of `cell`, which becomes a value if it is new.

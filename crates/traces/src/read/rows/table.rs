@@ -116,6 +116,10 @@ impl<'a> TableBuilder<'a> {
         self.table.rows
     }
 
+    pub fn columns_mut(&mut self) -> &mut [ColumnBuilder] {
+        &mut self.columns
+    }
+
     /// Sets a cell of the row being filled.
     #[inline]
     pub fn set(&mut self, column: usize, cell: Cell) -> Result<(), Fault> {

@@ -62,20 +62,21 @@ pub fn billionths(whole: i64, nanos: u32) -> i128 {
 #[inline]
 pub fn common_stamp(text: &[u8]) -> Option<(i64, u32)> {
     let (head, mut rest) = text.split_first_chunk::<19>()?;
-    let mut head = *head;
-    if let [d, dd, b'.', m, mm, b'.', y, yy, yyy, yyyy, ..] = head {
-        head[..10].copy_from_slice(&[y, yy, yyy, yyyy, b'-', m, mm, b'-', d, dd]);
-    }
-    let marks = [head[4], head[7], head[10], head[13], head[16]];
-    let ([b'-', b'-', b'T' | b' ', b':', b':'] | [b'/', b'/', b' ', b':', b':']) = marks else { return None };
     let pair = |tens: u8, ones: u8| {
         let (tens, ones) = (tens.wrapping_sub(b'0'), ones.wrapping_sub(b'0'));
         (tens < 10 && ones < 10).then(|| i64::from(tens * 10 + ones))
     };
     let at = |index: usize| pair(head[index], head[index + 1]);
+    let days = match head {
+        [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', ..]
+        | [_, _, _, _, b'/', _, _, b'/', _, _, b' ', ..] => days(at(0)? * 100 + at(2)?, at(5)?, at(8)?)?,
+        [_, _, b'.', _, _, b'.', _, _, _, _, b'T' | b' ', ..] => days(at(6)? * 100 + at(8)?, at(3)?, at(0)?)?,
+        _ => return None,
+    };
     let (hours, minutes, seconds) = (at(11)?, at(14)?, at(17)?);
-    let days =
-        days(at(0)? * 100 + at(2)?, at(5)?, at(8)?).filter(|_| hours < 24 && minutes < 60 && seconds < 60)?;
+    if [head[13], head[16]] != *b"::" || hours >= 24 || minutes >= 60 || seconds >= 60 {
+        return None;
+    }
     let mut nanos = 0;
     if let [b'.', after @ ..] = rest {
         let digits;
@@ -93,9 +94,11 @@ pub fn common_stamp(text: &[u8]) -> Option<(i64, u32)> {
 }
 
 /// The days since 1970, if the date exists.
-#[inline]
+#[inline(always)]
 fn days(year: i64, month: i64, day: i64) -> Option<i64> {
-    Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+    if !matches!((year, month, day), (0..=9999, 1..=12, 1..=28)) {
+        Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+    }
     // Counting from March puts the leap day last. The added 400 years keep every term positive.
     let (year, since_march) = if month < 3 { (year + 399, month + 9) } else { (year + 400, month - 3) };
     let (year, since_march) = (u32::try_from(year).ok()?, since_march as u32);
@@ -115,8 +118,10 @@ fn number(text: &str) -> Option<i128> {
 }
 
 /// The billionths that these digits after a decimal point stand for.
+#[inline]
 fn fraction(digits: &[u8]) -> u32 {
-    (0..9).fold(0, |sum, place| sum * 10 + digits.get(place).map_or(0, |digit| u32::from(digit - b'0')))
+    const PLACES: [u32; 9] = [100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
+    digits.iter().zip(PLACES).map(|(digit, place)| u32::from(digit - b'0') * place).sum()
 }
 
 /// `text` with its commas read as a decimal comma, and as separating thousands, where each is possible.

@@ -42,10 +42,17 @@ impl Times {
         match [now[0] - last[0], now[1] - last[1]] {
             [..0, ..0] => Err(Flaw::Backwards),
             [first, second] if first != second => Err(Flaw::Ambiguous),
-            // Converting two halves is many times faster, and as exact for up to five centuries.
-            [elapsed, _] => Ok((elapsed >> 64) as u64 as f64 * 2f64.powi(64) + elapsed as u64 as f64),
+            // Converting 64 bits is many times faster, and enough for three centuries.
+            [elapsed, _] => {
+                Ok(i64::try_from(elapsed).map_or_else(|_| centuries(elapsed), |short| short as f64))
+            }
         }
     }
+}
+
+#[cold]
+fn centuries(elapsed: i128) -> f64 {
+    (elapsed >> 64) as u64 as f64 * 2f64.powi(64) + elapsed as u64 as f64
 }
 
 impl Flaw {

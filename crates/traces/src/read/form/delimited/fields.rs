@@ -192,7 +192,7 @@ impl Iterator for Ends<'_> {
 
 /// The top bit of each of the eight bytes in `word` that is `byte`.
 #[inline]
-pub fn places(word: u64, byte: u8) -> u64 {
+fn places(word: u64, byte: u8) -> u64 {
     const LOW_BITS: u64 = u64::from_ne_bytes([0x7F; 8]);
     let differs = word ^ u64::from_ne_bytes([byte; 8]);
     !(((differs & LOW_BITS) + LOW_BITS) | differs | LOW_BITS)

@@ -37,7 +37,10 @@ impl Rows<'_> {
         let delimiter = self.header.delimiter;
         let mut fast = FastRows::new(self.header);
         loop {
-            fast.as_mut().map_or(Ok(()), |fast| self.ordinary_rows(input, fast))?;
+            if let Some(fast) = &mut fast {
+                let Self { table, last_line, .. } = self;
+                fast.read(input, table, |table, line, count| end_rows(table, last_line, line, count))?;
+            }
             match input.next_line() {
                 Ok(None) => return Ok(()),
                 Ok(Some(line)) if is_blank(line.text) || self.is_comment(line, notes) => {}
@@ -53,26 +56,6 @@ impl Rows<'_> {
                 }
             }
         }
-    }
-
-    /// Reads ordinary rows for as long as they come and are at hand.
-    fn ordinary_rows(&mut self, input: &mut Input, fast: &mut FastRows) -> Result<(), Fault> {
-        let Some(ahead) = input.bytes_ahead() else { return Ok(()) };
-        let (mut used, mut lines) = (0, 0);
-        while let Some(size) = fast.row(&ahead.bytes[used..], ahead.is_utf8, &mut self.table)? {
-            self.end_row(ahead.line + lines)?;
-            (used, lines) = (used + size, lines + 1);
-        }
-        input.pass(used, lines);
-        Ok(())
-    }
-
-    #[inline]
-    fn end_row(&mut self, line: u64) -> Result<(), Fault> {
-        if self.last_line.replace(line).is_some_and(|last| line > last + 1) {
-            self.table.table.first_gap.get_or_insert(line);
-        }
-        self.table.end_rows(line, 1)
     }
 
     /// A line that begins like a comment is a row if it has the shape of one, since an id may begin with `#`.
@@ -145,6 +128,19 @@ impl Rows<'_> {
         if line.end.is_empty() && !line.text.ends_with('"') {
             self.table.table.open_column = Some(fields.len() - 1);
         }
-        self.end_row(line.number)
+        end_rows(&mut self.table, &mut self.last_line, line.number, 1)
     }
+}
+
+/// Ends `count` rows from `line` on, and notes the first gap between rows.
+fn end_rows(
+    table: &mut TableBuilder,
+    last_line: &mut Option<u64>,
+    line: u64,
+    count: usize,
+) -> Result<(), Fault> {
+    if last_line.replace(line + count as u64 - 1).is_some_and(|last| line > last + 1) {
+        table.table.first_gap.get_or_insert(line);
+    }
+    table.end_rows(line, count)
 }

@@ -209,7 +209,7 @@ impl Gathering<'_, '_> {
         self.push_letter(index, event.letter)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_letter(&mut self, index: usize, letter: Letter) -> Result<(), Fault> {
         let log = &mut *self.log;
         let run = &mut log.runs[index];
