@@ -58,21 +58,32 @@ pub(crate) struct Branch {
 
 impl<'a> Tree<'a> {
     pub fn new(corpus: &'a Corpus<'a>) -> Self {
-        let mut tree = Self { corpus, branch_starts: vec![0], branches: Vec::new(), node_count: 1 };
+        let mut tree =
+            Self { corpus, branch_starts: vec![0], branches: Vec::new(), node_count: 1 + moves(corpus) };
         // Each trace's next symbol and its position. The traces of a node lie side by side.
-
         let mut cursors: Vec<(SymbolId, Position)> =
             corpus.trace_starts().map(|position| (BOUNDARY, position)).collect();
         let mut queue = VecDeque::new();
         queue.push_back(0..cursors.len());
         let (mut stored, mut branches) = (1, Vec::new());
-        let mut refusals = Vec::new();
-        while let Some(range) = queue.pop_front() {
-            for cursor in &mut cursors[range.clone()] {
-                let rest = corpus.steps_from(cursor.1);
-                let refused = rest.iter().take_while(|&&symbol| corpus.symbol(symbol).stays).count();
-                refusals.extend_from_slice(&rest[..refused]);
-                *cursor = (rest[refused], Position::new(cursor.1.index() + refused + 1));
+        let (mut refusals, mut left_in_level) = (Vec::new(), 0);
+        while !queue.is_empty() {
+            if left_in_level == 0 {
+                // A pass over a whole level with nothing else in it lets the cache misses overlap.
+                for range in &queue {
+                    cursors[range.clone()].iter_mut().for_each(|cursor| cursor.0 = corpus.steps[cursor.1]);
+                }
+                left_in_level = queue.len();
+            }
+            left_in_level -= 1;
+            let range = queue.pop_front().unwrap_or_default();
+            for (symbol, position) in &mut cursors[range.clone()] {
+                while corpus.symbol(*symbol).stays {
+                    refusals.push(*symbol);
+                    *position = position.next();
+                    *symbol = corpus.steps[*position];
+                }
+                *position = position.next();
             }
             refusals.sort_unstable();
             branches.extend(refusals.chunk_by(|a, b| a == b).map(|run| Branch {
@@ -88,18 +99,15 @@ impl<'a> Tree<'a> {
                 end += group.len();
                 let child = match *group {
                     [(BOUNDARY, _), ..] => continue,
-                    [(_, position)] => {
-                        let tail = corpus.steps_from(position).iter().take_while(|&&step| step != BOUNDARY);
-                        tree.node_count += tail.filter(|&&step| !corpus.symbol(step).stays).count() as u64;
-                        Node::tail(position)
-                    }
+                    [(_, position)] => Node::tail(position),
                     _ => {
                         queue.push_back(end - group.len()..end);
                         stored += 1;
                         Node::stored(stored - 1)
                     }
                 };
-                tree.node_count += 1;
+                // Each move was counted as a node of its own.
+                tree.node_count -= group.len() as u64 - 1;
                 branches.push(Branch { symbol: group[0].0, count: group.len() as u32, child });
             }
             branches.sort_unstable_by_key(|branch| branch.symbol);
@@ -117,6 +125,17 @@ impl<'a> Tree<'a> {
     /// The stored nodes.
     pub fn stored_nodes(&self) -> impl ExactSizeIterator<Item = Node> + use<> {
         (0..self.branch_starts.len() - 1).map(Node::stored)
+    }
+
+    /// Reads the start of each node, so that their cache misses overlap instead of coming in turn.
+    pub fn warm(&self, nodes: impl Iterator<Item = Node>) {
+        let first = |node: Node| match node.position() {
+            Some(position) => self.corpus.steps[position],
+            None => {
+                self.branches.get(self.branch_starts[node.index()] as usize).map_or(BOUNDARY, |b| b.symbol)
+            }
+        };
+        std::hint::black_box(nodes.map(first).max());
     }
 
     /// The branches of `node`, sorted by symbol. Those of a tail are written to `buffer`.
@@ -143,6 +162,15 @@ impl<'a> Tree<'a> {
         }
         buffer
     }
+}
+
+/// The number of steps that do not keep the state.
+fn moves(corpus: &Corpus) -> u64 {
+    let stays = match corpus.symbols.iter().any(|symbol| symbol.stays) {
+        true => corpus.steps.iter().filter(|&&step| corpus.symbol(step).stays).count(),
+        false => 0,
+    };
+    (corpus.steps.len() - corpus.order.len() - 1 - stays) as u64
 }
 
 /// Splits sorted branches into rows, one an input.

@@ -107,7 +107,8 @@ impl<'t, 'a> Folding<'t, 'a> {
     /// new blue state. Here it is depth first by name, so the order of the traces cannot matter.
     fn merge(&mut self, edge: EdgeId, mut state: StateId, mut nodes: Vec<Prefix>) {
         self.automaton.edges[edge].target = state;
-        let (mut buffer, mut children) = (Vec::new(), Vec::new());
+        self.tree.warm(nodes.iter().map(|prefix| prefix.node));
+        let (mut buffer, mut children) = (Vec::new(), Vec::<(_, Prefix)>::new());
         // Each task is a state, a symbol after it, and where that symbol's nodes start in `stack`.
         let (mut tasks, mut stack) = (Vec::new(), Vec::new());
         loop {
@@ -128,6 +129,7 @@ impl<'t, 'a> Folding<'t, 'a> {
                     }
                 }
             }
+            self.tree.warm(children.iter().map(|child| child.1.node));
             children.sort_by_key(|&(symbol, _)| Reverse(symbol));
             for group in children.chunk_by(|a, b| a.0 == b.0) {
                 tasks.push((state, group[0].0, stack.len()));

@@ -121,9 +121,11 @@ fn split_states(replay: &mut Replay, since: u32) {
         return;
     }
     replay.index();
+    let automaton = &replay.automaton;
+    let stays = automaton.edges.iter().map(|edge| automaton.corpus.symbol(edge.symbol).stays).collect();
     let propose = |explorer: &mut Explorer, edge| Some((edge, explorer.propose(edge)?));
     let mut splits: Vec<(EdgeId, Split)> =
-        edges.into_par_iter().map_init(|| Explorer::new(replay), propose).flatten_iter().collect();
+        edges.into_par_iter().map_init(|| Explorer::new(replay, &stays), propose).flatten_iter().collect();
     splits.sort_by(|a, b| b.1.gain.total_cmp(&a.1.gain));
     for (edge, split) in splits {
         mdpcheck_model::interrupt::checkpoint();

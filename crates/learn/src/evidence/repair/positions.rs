@@ -37,6 +37,11 @@ impl Positions {
         self.gained.clear();
     }
 
+    /// Whether the lists are as [`Self::index`] would make them.
+    pub fn are_fresh(&self) -> bool {
+        !self.starts.is_empty() && self.gained.is_empty()
+    }
+
     pub fn add(&mut self, edge: EdgeId, position: Position) {
         self.gained.entry(edge).or_default().push(position);
     }

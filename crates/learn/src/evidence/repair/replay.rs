@@ -52,7 +52,9 @@ impl<'p, 'a> Replay<'p, 'a> {
 
     /// Lists each edge's positions afresh.
     pub fn index(&mut self) {
-        self.positions.index(&self.automaton, &self.run);
+        if !self.positions.are_fresh() {
+            self.positions.index(&self.automaton, &self.run);
+        }
     }
 
     /// Whether `edge` is part of the model and could lead elsewhere.

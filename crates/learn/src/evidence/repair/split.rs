@@ -18,6 +18,8 @@ pub(super) struct Split {
 /// Proposes splits, and keeps its buffers from one to the next.
 pub(super) struct Explorer<'r, 'p, 'a> {
     replay: &'r Replay<'p, 'a>,
+    /// Whether each edge keeps the state.
+    stays: &'r [bool],
     /// A number for each edge, which is 0 between uses.
     counts: IdVec<EdgeId, u32>,
     /// Where the traces go on, each with the edge that it takes there.
@@ -25,8 +27,8 @@ pub(super) struct Explorer<'r, 'p, 'a> {
 }
 
 impl<'r, 'p, 'a> Explorer<'r, 'p, 'a> {
-    pub fn new(replay: &'r Replay<'p, 'a>) -> Self {
-        Self { replay, counts: IdVec::filled(replay.automaton.edges.len(), 0), cursors: Vec::new() }
+    pub fn new(replay: &'r Replay<'p, 'a>, stays: &'r IdVec<EdgeId, bool>) -> Self {
+        Self { replay, stays, counts: IdVec::filled(replay.automaton.edges.len(), 0), cursors: Vec::new() }
     }
 
     /// The best way to give `edge` a copy of its target, if any looks better than none.
@@ -46,7 +48,7 @@ impl<'r, 'p, 'a> Explorer<'r, 'p, 'a> {
         // Once a copy pays for itself we look no deeper, which keeps the next round's work small.
         let mut children = Vec::new();
         if gain <= 0.0 && depth > 1 {
-            cells.retain(|cell| replay.movable(replay.automaton.edge(cell.0)));
+            cells.retain(|cell| !self.stays[cell.0.index()]);
             cells.sort_unstable();
             let mut rest = &self.grouped(&cells)[..];
             for (edge, count) in cells {
@@ -64,26 +66,32 @@ impl<'r, 'p, 'a> Explorer<'r, 'p, 'a> {
     /// Puts the cursors at the next move after each of `positions`, unless its trace ends. Gives the edges on
     /// the way, each with its count.
     fn advance(&mut self, positions: &[Position]) -> Vec<(EdgeId, u32)> {
-        let Replay { automaton, run, .. } = self.replay;
-        let after = |position: Position| (run[position.next()], position.next());
+        let (run, stays, counts) = (&*self.replay.run, self.stays, &mut *self.counts);
+        let after = |position: Position| (run[position.index() + 1], position.next());
         // A pass with nothing else in it lets the cache misses overlap.
         self.cursors.clear();
         self.cursors.extend(positions.iter().copied().map(after));
-        let (counts, mut taken) = (&mut self.counts, Vec::new());
-        self.cursors.retain_mut(|cursor| {
-            while cursor.0 != ENTRY {
-                if counts[cursor.0] == 0 {
+        let (mut taken, mut kept) = (Vec::new(), 0);
+        let cursors = &mut self.cursors[..];
+        for index in 0..cursors.len() {
+            let mut cursor = cursors[index];
+            loop {
+                let count = &mut counts[cursor.0.index()];
+                if *count == 0 {
                     taken.push((cursor.0, 0));
                 }
-                counts[cursor.0] += 1;
-                if !automaton.corpus.symbol(automaton.edge(cursor.0).symbol).stays {
-                    return true;
+                *count += 1;
+                if !stays[cursor.0.index()] {
+                    break;
                 }
-                *cursor = after(cursor.1);
+                cursor = after(cursor.1);
             }
-            false
-        });
-        taken.iter_mut().for_each(|(edge, count)| *count = std::mem::take(&mut counts[*edge]));
+            cursors[kept] = cursor;
+            kept += usize::from(cursor.0 != ENTRY);
+        }
+        self.cursors.truncate(kept);
+        taken.iter_mut().for_each(|(edge, count)| *count = std::mem::take(&mut counts[edge.index()]));
+        taken.retain(|cell| cell.0 != ENTRY);
         taken
     }
 
