@@ -96,6 +96,7 @@ fn doubtful_time_is_left_out_with_a_reason() {
             "a:4: \"timestamp\" goes backwards (see --sort-by \"timestamp\")",
         ),
         (["23:59:00", "00:01:00", "00:02:00"], "midnight"),
+        (["45292.5", "45292,75", "45293"], "a:2: \"timestamp\" holds \"45292.5\", which could count seconds"),
         (["2021-02-28", "2021-02-31", "2021-03-05"], "a:3: \"timestamp\" holds \"2021-02-31\""),
     ];
     for (stamps, warning) in cases {

@@ -1,12 +1,16 @@
 //! Columns as points in time: what orders the events, and what gives the seconds between them.
 
 use super::search::Search;
+use crate::read::error::quote;
 use crate::read::names::{self, MISSING};
+use crate::read::notes::Notes;
 use crate::read::rows::time::{DAY, Moment, NANOS, Scale};
 use crate::read::rows::{Cell, Column};
 
 /// The seconds since 1970 from the year 1985 to 2096. A thousand times as much or as little lies outside.
 const EPOCH: std::ops::Range<i128> = 500_000_000..4_000_000_000;
+/// A spreadsheet's days since 1900, for the same years.
+const SERIAL_DAYS: std::ops::Range<i128> = 31_048..71_954;
 const NONE: [i128; 2] = [i128::MIN; 2];
 
 pub struct Clock<'t> {
@@ -88,6 +92,35 @@ impl<'t> Clock<'t> {
             .filter(|index| !used.contains(index))
             .filter_map(|index| Some((rank(index)?, index)));
         ranked.filter(|&(_, index)| holds_stamps(index)).min().map(|(_, index)| index)
+    }
+
+    /// Warns if a column that is named for time stamps seems to hold the dates of a spreadsheet as bare numbers.
+    /// Those are not read, because the seconds since midnight look just the same.
+    pub fn warn_of_serial_dates(search: &Search, used: &[usize], notes: &mut Notes) {
+        let table = search.profile.table;
+        let is_serial = |cell| {
+            let number = Moment::of(cell).filter(|moment| moment.scale == Scale::Number);
+            number
+                .and_then(|moment| moment.readings[0])
+                .is_some_and(|days| SERIAL_DAYS.contains(&(days / i128::from(NANOS))))
+        };
+        for column in
+            search.columns().filter(|index| !used.contains(index)).map(|index| &table.columns[index])
+        {
+            if names::stamp_rank(&column.name).is_some()
+                && column.sample().all(|cell| is_missing(cell) || is_serial(cell))
+                && let Some(row) = (0..column.codes.len()).find(|&row| !is_missing(column.cell(row)))
+            {
+                notes.warn("time", table.line(row), || {
+                    format!(
+                        "{} holds {}, which could count seconds or a spreadsheet's days, so there is no reward \
+                         \"time\"; write dates as 2026-03-01 10:00:00",
+                        quote(&column.name),
+                        quote(&column.cell(row).symbol())
+                    )
+                });
+            }
+        }
     }
 
     /// How many of the clock's billionths make a second. Numbers count seconds, or their thousandths and so on.

@@ -57,8 +57,11 @@ impl<'t> Events<'t> {
         let rewards = Amounts::rewards(search, &used, notes);
         let endings = Endings::find(search, &used, notes);
         let has_own_time = rewards.iter().any(|reward| reward.name() == "time");
-        let stamp_column =
-            Clock::stamp_column(search, &[&used[..], &named.rewards].concat()).filter(|_| !has_own_time);
+        let taken = [&used[..], &named.rewards].concat();
+        let stamp_column = Clock::stamp_column(search, &taken).filter(|_| !has_own_time);
+        if stamp_column.is_none() && !has_own_time {
+            Clock::warn_of_serial_dates(search, &taken, notes);
+        }
         let stamps = stamp_column.map(|column| Rc::new(Clock::of(search, column)));
         let usual_order = search.best(Role::Time).first().copied();
         let step = usual_order.filter(|&column| search.role(column) == Some((Role::Time, Rank::Sure)));
