@@ -4,7 +4,7 @@
 
 use mdpcheck_text::Ahead;
 
-use super::fields::Delimiter;
+use super::fields::{Delimiter, places};
 use super::header::Header;
 
 /// Rows that follow each other, each with a field for every column.
@@ -90,7 +90,7 @@ impl<'a> Splitter<'a> {
         let (mut row, mut field, mut last_field) = (0, 0, starts.len() + self.width - 1);
         let (mut is_quoted, mut is_ascii) = (false, true);
         for (chunk, base) in bytes.chunks(64).zip((0..).step_by(64)) {
-            let mut found = notable(chunk, self.delimiter);
+            let mut found = places(chunk, |byte| is_notable(byte, self.delimiter));
             while found != 0 {
                 let place = base + found.trailing_zeros() as usize;
                 found &= found - 1;
@@ -139,23 +139,11 @@ impl<'a> Splitter<'a> {
     }
 }
 
-/// A bit for each of up to 64 bytes that is the delimiter, a quote, or no printable ASCII.
-#[inline]
-fn notable(chunk: &[u8], delimiter: u8) -> u64 {
-    // The compiler makes vector instructions of this, and a multiplication packs eight of the answers.
-    let mut flags = [0u8; 64];
-    let mut mark = |chunk: &[u8]| {
-        for (flag, &byte) in flags.iter_mut().zip(chunk) {
-            let is_unprintable = byte.wrapping_add(1).cast_signed() <= b' '.cast_signed();
-            *flag = u8::from(is_unprintable | (byte == delimiter) | (byte == b'"') | (byte == b'\''));
-        }
-    };
-    match <&[u8; 64]>::try_from(chunk) {
-        Ok(whole) => mark(whole),
-        Err(_) => mark(chunk),
-    }
-    let packed = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    flags.as_chunks().0.iter().enumerate().fold(0, |bits, (index, word)| bits | packed(word) << (8 * index))
+/// Whether `byte` is the delimiter, a quote, or no printable ASCII. It takes no branch.
+#[inline(always)]
+fn is_notable(byte: u8, delimiter: u8) -> bool {
+    let is_unprintable = byte.wrapping_add(1).cast_signed() <= b' '.cast_signed();
+    is_unprintable | (byte == delimiter) | (byte == b'"') | (byte == b'\'')
 }
 
 /// Whether `line` is UTF-8, without a byte-order mark or control characters beyond ASCII.

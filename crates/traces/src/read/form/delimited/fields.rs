@@ -152,12 +152,12 @@ fn after_quote(rest: &str, delimiter: Delimiter) -> Option<Option<&str>> {
     }
 }
 
-/// The end of each field in a line. Fields are short, so it tests eight bytes at once in a
-/// register, which beats a call to `memchr` for each.
+/// The end of each field in a line. Fields are short, so it tests 64 bytes at once, which
+/// beats a call to `memchr` for each.
 pub struct Ends<'a> {
     text: &'a [u8],
     delimiter: u8,
-    /// The start of the next eight bytes, and the top bit of each delimiter left in the last eight.
+    /// The start of the next 64 bytes, and a bit for each delimiter left in the last 64.
     next: usize,
     found: u64,
 }
@@ -175,25 +175,36 @@ impl Iterator for Ends<'_> {
     fn next(&mut self) -> Option<usize> {
         while self.found == 0 {
             let rest = self.text.get(self.next..)?;
-            let word = rest.first_chunk().copied().unwrap_or_else(|| {
-                let mut word = [!self.delimiter; 8];
-                word[..rest.len()].copy_from_slice(rest);
-                word[rest.len()] = self.delimiter;
-                word
-            });
-            self.found = places(u64::from_le_bytes(word), self.delimiter);
-            self.next += 8;
+            let line_end = if rest.len() < 64 { 1 << rest.len() } else { 0 };
+            self.found = places(rest, |byte| byte == self.delimiter) | line_end;
+            self.next += 64;
         }
-        let end = self.next - 8 + self.found.trailing_zeros() as usize / 8;
+        let end = self.next - 64 + self.found.trailing_zeros() as usize;
         self.found &= self.found - 1;
         Some(end)
     }
 }
 
-/// The top bit of each of the eight bytes in `word` that is `byte`.
-#[inline]
-fn places(word: u64, byte: u8) -> u64 {
-    const LOW_BITS: u64 = u64::from_ne_bytes([0x7F; 8]);
-    let differs = word ^ u64::from_ne_bytes([byte; 8]);
-    !(((differs & LOW_BITS) + LOW_BITS) | differs | LOW_BITS)
+/// A bit for each of the first 64 `bytes` that passes `test`.
+#[inline(always)]
+pub fn places(bytes: &[u8], test: impl Fn(u8) -> bool) -> u64 {
+    let mut padded;
+    let (chunk, used) = match bytes.first_chunk() {
+        Some(chunk) => (chunk, u64::MAX),
+        None => {
+            padded = [0; 64];
+            padded[..bytes.len()].copy_from_slice(bytes);
+            (&padded, (1 << bytes.len()) - 1)
+        }
+    };
+    // The compiler makes vector instructions of the tests, and a multiplication packs eight of the answers.
+    let mut flags = [0u8; 64];
+    flags.iter_mut().zip(chunk).for_each(|(flag, &byte)| *flag = u8::from(test(byte)));
+    let packed = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    used & flags
+        .as_chunks()
+        .0
+        .iter()
+        .enumerate()
+        .fold(0, |bits, (index, word)| bits | packed(word) << (8 * index))
 }
