@@ -1,4 +1,4 @@
-"""Times learning in Python from an event log: as a CSV file, and as the frames that pandas and polars read from it.
+"""Times reading and learning in Python from an event log: as a CSV file, and as frames of pandas and polars.
 
 The log is made up here: runs of random walks over 20 activities. The package must be installed.
 """
@@ -36,13 +36,11 @@ def main() -> None:
         path = Path(folder, "log.csv")
         polars.DataFrame(log).write_csv(path)
         sources = {"CSV file": path, "pandas": pandas.read_csv(path), "polars": polars.read_csv(path)}
-        # The sources take turns, so that a slow spell of the machine meets all alike.
-        rounds = [
-            [timeit.timeit(partial(mdpcheck.learn, data), number=1) for data in sources.values()] for _ in range(15)
-        ]
-        header(["From", "Time"])
-        for title, seconds in zip(sources, zip(*rounds, strict=True), strict=True):
-            row([title, f"{median(seconds):.2f} s"])
+        header(["", *sources])
+        for title, job in {"`read_traces`": mdpcheck.read_traces, "`learn`": mdpcheck.learn}.items():
+            # The sources take turns, so that a slow spell of the machine meets all alike.
+            rounds = [[timeit.timeit(partial(job, data), number=1) for data in sources.values()] for _ in range(15)]
+            row([title, *(f"{median(seconds):.3f} s" for seconds in zip(*rounds, strict=True))])
 
 
 if __name__ == "__main__":

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import os
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
-from . import _native
+from . import _native, _texts
 from ._errors import InputError
 
-#: A name, a type, the values as raw bytes, and the dictionary of a coded column.
-Column = tuple[str, str, bytes, list[str]]
+#: A type, the values as raw bytes, and the dictionary of a coded column.
+Raw = tuple[str, bytes, list[str]]
+#: The values of a column, or the work that codes its texts.
+Values = Raw | Callable[[], _native.Coder]
 
 #: How NumPy and pandas print the values that stand for none.
 MISSING = frozenset({"nan", "<NA>", "NaT"})
 NO_TIME = -(2**63)
+MOST_THREADS = 8
 
 
 def native(data: object) -> _native.Data:
@@ -25,7 +30,7 @@ def native(data: object) -> _native.Data:
     if isinstance(traces := getattr(data, "_native", None), _native.Traces):
         return _native.Data.traces(traces)
     if (columns := _frame(data)) is not None:
-        return _native.Data.frame(columns)
+        return _finished(columns)
     if isinstance(data, bytes) or not isinstance(data, Iterable):
         raise TypeError(f"expected paths, a data frame or a list of runs, not {type(data).__name__}")
     rows = list(data)
@@ -33,7 +38,7 @@ def native(data: object) -> _native.Data:
         return _native.Data.files(rows)
     if rows and all(isinstance(row, Mapping) for row in rows):
         names = dict.fromkeys(name for row in rows for name in row)
-        return _native.Data.frame([_coded(name, [row.get(name) for row in rows]) for name in names])
+        return _finished([(str(name), _coded([row.get(name) for row in rows])) for name in names])
     return _native.Data.lists(rows, symbol)
 
 
@@ -54,53 +59,71 @@ def symbol(value: object) -> str:
     return "" if value is None or text in MISSING else text
 
 
-def _frame(data: Any) -> list[Column] | None:
+def _finished(columns: list[tuple[str, Values]]) -> _native.Data:
+    """Codes the texts of several columns side by side. The threads end here, so the process can still fork."""
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
+        coders = {index: pool.submit(values) for index, (_, values) in enumerate(columns) if callable(values)}
+        return _native.Data.frame(
+            [
+                (name, coders[index].result() if callable(values) else values)
+                for index, (name, values) in enumerate(columns)
+            ]
+        )
+
+
+def _frame(data: Any) -> list[tuple[str, Values]] | None:
     """The columns of `data`, if it is a table."""
     libraries = {base.__module__.partition(".")[0] for base in type(data).__mro__}
     if "pandas" in libraries and hasattr(data, "columns"):
         levels = [(name, data.index.get_level_values(name)) for name in data.index.names if name is not None]
         columns = [(name, level.to_series()) for name, level in levels if name not in data.columns]
-        return [_pandas(str(name), values) for name, values in [*columns, *data.items()]]
+        return [(str(name), _pandas(values)) for name, values in [*columns, *data.items()]]
     if "polars" in libraries and hasattr(type(data), "columns"):
-        return [_polars(values) for values in (data.collect() if hasattr(data, "collect") else data).get_columns()]
+        series = (data.collect() if hasattr(data, "collect") else data).get_columns()
+        return [(values.name, _polars(values)) for values in series]
     if "pyarrow" in libraries and hasattr(data, "to_pydict"):
-        data = data.to_pydict()
+        return [(name, _arrow(values)) for name, values in zip(data.schema.names, data.columns, strict=True)]
     if not isinstance(data, Mapping):
         return None
     for name, values in data.items():
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise InputError(f"frame: the column {name!r} must be a list of values, but is {values!r}")
-    return [_coded(name, values) for name, values in data.items()]
+    return [(str(name), _coded(values)) for name, values in data.items()]
 
 
-def _pandas(name: str, values: Any) -> Column:
+def _arrow(values: Any) -> Values:
+    return partial(_texts.of_arrow, values) if _texts.is_arrow_text(values) else _coded(values.to_pylist())
+
+
+def _pandas(values: Any) -> Values:
     kind = values.dtype.kind
     if kind == "M":
         times = (values.dt.tz_convert(None) if values.dt.tz else values).to_numpy()
         unit = "nanoseconds" if times.dtype == "datetime64[ns]" else "microseconds"
-        return name, unit, (times if unit == "nanoseconds" else times.astype("datetime64[us]")).tobytes(), []
+        return unit, (times if unit == "nanoseconds" else times.astype("datetime64[us]")).tobytes(), []
     if kind == "m":
-        return _pandas(name, values.dt.total_seconds())
+        return _pandas(values.dt.total_seconds())
     if kind == "i" and not values.hasnans:
-        return name, "integers", values.to_numpy("int64").tobytes(), []
+        return "integers", values.to_numpy("int64").tobytes(), []
     if kind == "f" and values.dtype.itemsize == 8:
-        return name, "numbers", values.to_numpy("float64", na_value=float("nan")).tobytes(), []
+        return "numbers", values.to_numpy("float64", na_value=float("nan")).tobytes(), []
     if values.dtype == object or getattr(values.dtype, "storage", None) == "python":
-        return _objects(name, values)
+        return _objects(values)
+    if getattr(values.dtype, "storage", None) == "pyarrow" and _texts.is_arrow_text(values.array.__arrow_array__()):
+        return _arrow(values.array.__arrow_array__())
     try:
         codes, uniques = values.factorize()
     except TypeError:
-        return _coded(name, values)
+        return _coded(values)
     # A short float prints as it was written only in its own type.
     return (
-        name,
         "coded",
         codes.astype("int32").tobytes(),
         _symbols(uniques.to_numpy() if kind == "f" else uniques.tolist()),
     )
 
 
-def _objects(name: str, values: Any) -> Column:
+def _objects(values: Any) -> Raw:
     """Codes a pandas column of Python objects. Readers share equal strings, so each object is hashed only once."""
     import numpy
     import pandas
@@ -112,46 +135,33 @@ def _objects(name: str, values: Any) -> Column:
     try:
         codes, uniques = pandas.factorize(objects[distinct])
     except TypeError:
-        return _coded(name, objects)
-    return name, "coded", codes.astype("int32")[copies].tobytes(), _symbols(uniques)
+        return _coded(objects)
+    return "coded", codes.astype("int32")[copies].tobytes(), _symbols(uniques)
 
 
-def _polars(values: Any) -> Column:
+def _polars(values: Any) -> Values:
     import polars
 
-    name, dtype = values.name, values.dtype
+    dtype = values.dtype
     if dtype in (polars.Datetime, polars.Date):
-        return name, "microseconds", _raw(values.dt.epoch("us").fill_null(NO_TIME), "q"), []
+        return "microseconds", _texts.raw(values.dt.epoch("us").fill_null(NO_TIME), "q"), []
     if dtype == polars.Duration:
         return _polars(values.dt.total_microseconds() / 1e6)
     if dtype.is_signed_integer() and not values.has_nulls():
-        return name, "integers", _raw(values.cast(polars.Int64), "q"), []
+        return "integers", _texts.raw(values.cast(polars.Int64), "q"), []
     if dtype == polars.Float64:
-        return name, "numbers", _raw(values.fill_null(float("nan")), "d"), []
+        return "numbers", _texts.raw(values.fill_null(float("nan")), "d"), []
     if dtype.is_nested() or dtype in (polars.Object, polars.Boolean, polars.Binary):
-        return _coded(name, values.to_list())
+        return _coded(values.to_list())
     texts = (values.fill_nan(None) if dtype.is_float() else values).cast(polars.String)
-    # The rows of a run mostly stand together, so only the first of equal neighbours is looked up.
-    is_first = texts.ne_missing(texts.shift()).scatter([0] if len(texts) else [], True)
-    firsts = texts.filter(is_first)
-    uniques = firsts.drop_nulls().unique(maintain_order=True)
-    codes = firsts.cast(polars.Enum(uniques)).to_physical().cast(polars.Int32).fill_null(-1)
-    return name, "coded", _raw(codes.gather(is_first.cum_sum() - 1), "i"), uniques.to_list()
-
-
-def _raw(values: Any, typecode: str) -> bytes:
-    try:
-        return bytes(values.to_numpy().tobytes())
-    except ImportError:
-        # Polars does not need NumPy.
-        return array(typecode, values.to_list()).tobytes()
+    return partial(_texts.of_polars, texts)
 
 
 def _symbols(values: Iterable[object]) -> list[str]:
     return [value if type(value) is str else symbol(value) for value in values]
 
 
-def _coded(name: object, values: Iterable[object]) -> Column:
+def _coded(values: Iterable[object]) -> Raw:
     ids: dict[str, int] = {}
     codes = array("i", [ids.setdefault(text, len(ids)) for text in _symbols(values)])
-    return str(name), "coded", codes.tobytes(), list(ids)
+    return "coded", codes.tobytes(), list(ids)

@@ -4,6 +4,7 @@
 mod call;
 #[path = "../../mdpcheck/src/bin/mdpcheck/cli/mod.rs"]
 mod cli;
+mod coder;
 mod keywords;
 mod model;
 mod outcome;
@@ -19,6 +20,8 @@ mod _native {
 
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::coder::Coder;
     #[pymodule_export]
     use crate::model::{Model, check_file, check_traces, experiment_file};
     #[pymodule_export]

@@ -10,6 +10,7 @@ use pyo3::types::{PyBytes, PyList, PyString, PyTuple};
 
 use crate::call::{bad_input, bad_row, call, call_plainly};
 use crate::cli::Set;
+use crate::coder::Coder;
 use crate::keywords::Keywords;
 use crate::outcome::Outcome;
 
@@ -30,9 +31,13 @@ enum Source {
     Read(mdpcheck::Traces),
 }
 
-/// A column as `_data.py` hands it over: its name, its type, its values as raw bytes, and the
-/// dictionary of a coded one.
-type Column<'py> = (String, String, Bound<'py, PyBytes>, Vec<String>);
+/// The values of a column, as `_data.py` hands them over.
+#[derive(FromPyObject)]
+enum Values<'py> {
+    Texts(PyRefMut<'py, Coder>),
+    /// Their type, their raw bytes, and the dictionary of coded ones.
+    Raw(String, Bound<'py, PyBytes>, Vec<String>),
+}
 
 #[pymethods]
 impl Data {
@@ -42,8 +47,15 @@ impl Data {
     }
 
     #[staticmethod]
-    fn frame(columns: Vec<Column>) -> Self {
-        let frame = Frame::default().set(columns, |frame, (name, kind, bytes, dictionary)| {
+    fn frame(columns: Vec<(String, Values)>) -> Self {
+        let frame = Frame::default().set(columns, |frame, (name, values)| {
+            let (kind, bytes, dictionary) = match values {
+                Values::Texts(mut coder) => {
+                    let Coder { dictionary, codes, .. } = std::mem::take(&mut *coder);
+                    return frame.coded(&name, dictionary, codes);
+                }
+                Values::Raw(kind, bytes, dictionary) => (kind, bytes, dictionary),
+            };
             let bytes = bytes.as_bytes();
             match kind.as_str() {
                 "coded" => frame.coded(&name, dictionary, numbers(bytes, i32::from_ne_bytes)),

@@ -1,5 +1,7 @@
 //! Data that is in memory already: frames, and lists of symbols.
 
+use rayon::prelude::*;
+
 use super::{Context, Part};
 use crate::SystemKind;
 use crate::read::error::{Fault, quote};
@@ -74,14 +76,17 @@ pub fn frame(columns: &[FrameColumn], context: Context, notes: &Notes) -> Result
             let (name, first) = (quote(column.name), quote(columns[0].name));
             return Err(Fault::file(format!("the column {name} has {length} rows, but {first} has {rows}")));
         }
-        let index = table.add_column(column.name);
-        fill(&mut table[index], column, rows)?;
+        table.add_column(column.name);
     }
+    let filled =
+        table.columns_mut().par_iter_mut().zip(columns).map(|(builder, column)| fill(builder, column, rows));
+    filled.collect::<Vec<_>>().into_iter().collect::<Result<(), _>>()?;
     table.end_rows(0, rows)?;
     Ok(Part::of_table("in memory", Some("row"), table.finish(Ok(()))?, notes))
 }
 
 fn fill(builder: &mut ColumnBuilder, column: &FrameColumn, rows: usize) -> Result<(), Fault> {
+    builder.reserve(rows)?;
     let mut known = Vec::new();
     if let Values::Coded { dictionary, .. } = column.values {
         known.resize(dictionary.len(), None);

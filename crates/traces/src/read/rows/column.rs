@@ -121,6 +121,12 @@ impl ColumnBuilder {
         self.keep != Keep::Nothing
     }
 
+    /// Makes room for `rows` rows, if they will all be kept.
+    pub fn reserve(&mut self, rows: usize) -> Result<(), Fault> {
+        let is_kept = matches!(self.keep, Keep::Symbols | Keep::Numbers);
+        Ok(self.column.codes.try_reserve_exact(if is_kept { rows } else { 0 })?)
+    }
+
     /// Gives `row` its cell. Rows come in order, and those that are left out are missing.
     #[inline]
     pub fn set(&mut self, row: usize, cell: Cell) -> Result<(), Fault> {
