@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from array import array
 from typing import Any
 
@@ -17,14 +18,8 @@ def is_arrow_text(values: Any) -> bool:
 def of_arrow(values: Any) -> Coder:
     """Codes an array of strings, or a chunked one. A null is the empty text."""
     coder = Coder(len(values))
-    for chunk in getattr(values, "chunks", [values]):
-        for first in range(0, len(chunk), SLICE_ROWS):
-            rows = chunk.slice(first, SLICE_ROWS)
-            rows = rows if str(rows.type) == "large_string" else rows.cast("large_string")
-            rows = rows.fill_null("") if rows.null_count else rows
-            _, offsets, text = rows.buffers()
-            offsets = memoryview(offsets)[8 * rows.offset : 8 * (rows.offset + len(rows) + 1)].cast("q")
-            coder.add(bytes(memoryview(text or b"")[offsets[0] : offsets[-1]]), offsets[0], bytes(offsets[1:]))
+    for first in range(0, len(values), SLICE_ROWS):
+        _add_arrow(coder, values.slice(first, SLICE_ROWS))
     return coder
 
 
@@ -35,10 +30,22 @@ def of_polars(values: Any) -> Coder:
     coder = Coder(len(values))
     for first in range(0, len(values), SLICE_ROWS):
         rows = values.slice(first, SLICE_ROWS)
-        rows = rows.fill_null("") if rows.has_nulls() else rows
-        ends = rows.str.len_bytes().cast(polars.Int64).cum_sum()
-        coder.add(rows.str.join("").cast(polars.Binary).item(), 0, raw(ends, "q"))
+        # PyArrow is the quicker way out of polars, but not by as much as importing it would take.
+        if sys.modules.get("pyarrow"):
+            _add_arrow(coder, rows.to_arrow())
+        else:
+            rows = rows.fill_null("") if rows.has_nulls() else rows
+            coder.add_by_lengths(rows.str.join("").cast(polars.Binary).item(), raw(rows.str.len_bytes(), "I"))
     return coder
+
+
+def _add_arrow(coder: Coder, values: Any) -> None:
+    for chunk in filter(len, getattr(values, "chunks", [values])):
+        rows = chunk if str(chunk.type) == "large_string" else chunk.cast("large_string")
+        rows = rows.fill_null("") if rows.null_count else rows
+        _, offsets, text = rows.buffers()
+        offsets = memoryview(offsets)[8 * rows.offset : 8 * (rows.offset + len(rows) + 1)].cast("q")
+        coder.add_by_offsets(bytes(memoryview(text or b"")[offsets[0] : offsets[-1]]), bytes(offsets))
 
 
 def raw(values: Any, typecode: str) -> bytes:

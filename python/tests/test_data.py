@@ -3,10 +3,12 @@
 import datetime
 import math
 import random
+import sys
 
 import numpy
 import pandas
 import polars
+import pyarrow
 import pytest
 
 import mdpcheck
@@ -36,11 +38,31 @@ def test_every_kind_of_table_gives_the_model_of_the_file(tmp_path, seed):
     typed = frame.astype({"activity": "category", "case": "Int64", "cost": "float32"})
     tables = [frame, zoned, typed, frame.set_index("case"), rows, frame.to_dict("list")]
     tables += [polars.DataFrame(rows), polars.DataFrame(rows).lazy().cast({"activity": polars.Categorical})]
+    tables += [frame.astype({"activity": object}), pyarrow.Table.from_pylist(rows)]
     for table in tables:
         assert mdpcheck.learn(table).export("json") == expected
     mean = sum(row["cost"] for row in rows) / 60
     answer = mdpcheck.check(frame, 'R{"cost"}=? [C]')
     assert answer.value == pytest.approx(mean) and answer.counted == pytest.approx(mean)
+
+
+@pytest.mark.filterwarnings("ignore::mdpcheck.Warning")
+def test_texts_of_any_length_survive_slices_and_chunks(monkeypatch):
+    monkeypatch.setattr("mdpcheck._texts.SLICE_ROWS", 7)
+    draw, names = random.Random(1), ["a", "a\0", "prüfen", *("x" * length for length in (14, 15, 16, 17))]
+    columns = {
+        "run": [f"run {row // 5}" for row in range(100)],
+        "input": [draw.choice(names) if row % 5 else None for row in range(100)],
+        "output": [draw.choice(names) for _ in range(100)],
+    }
+    expected = list(mdpcheck.read_traces(columns))[1:]
+    whole = pyarrow.table(columns)
+    chunked = pyarrow.concat_tables([whole[5:33], whole[:0], whole[33:]])
+    tables = [chunked, pandas.DataFrame(columns, dtype="string[pyarrow]")[5:], polars.DataFrame(columns)[5:]]
+    for table in tables:
+        assert list(mdpcheck.read_traces(table)) == expected
+    monkeypatch.delitem(sys.modules, "pyarrow")
+    assert list(mdpcheck.read_traces(tables[-1])) == expected
 
 
 def test_lists_go_both_ways():

@@ -15,6 +15,8 @@ use crate::table::Table;
 pub(crate) const BOUNDARY: SymbolId = SymbolId::FIRST;
 /// The tree keeps the top bit of a position for itself.
 const MAX_POSITIONS: usize = (1 << 31) - 2;
+/// So many traces are fetched from memory at once.
+const WARMED_TRACES: usize = 64;
 
 define_id! {
     /// An input and an output, whatever their context. The traces' own letters come first.
@@ -140,6 +142,7 @@ impl<'a> Corpus<'a> {
     }
 
     /// The letters of the trace at `index`, without endings.
+    #[inline]
     fn letters_of(&self, index: u32) -> impl DoubleEndedIterator<Item = LetterId> + use<'a> {
         let trace = self.traces.get(index as usize);
         let start = self.added_start.then(|| self.traces.letters().len() as u32 + trace.first_output);
@@ -212,7 +215,7 @@ impl<'a> Corpus<'a> {
             let (mut pairs, mut ids) = (IdVec::filled(1, Default::default()), Table::new());
             (0..self.context_count()).for_each(|_| ids.add_line(letters.ids()));
             let mut position = 0;
-            for &index in &self.order[traces] {
+            for &index in self.order[traces].chunks(WARMED_TRACES).flat_map(|some| self.warmed(some)) {
                 let mut context = ContextId::of(self.initial_output);
                 self.spell(index, letters, endings.as_ref(), |letter| {
                     position += 1;
@@ -242,6 +245,16 @@ impl<'a> Corpus<'a> {
         });
         self.steps = steps.into();
         self.list_symbols(letters, sorted);
+    }
+
+    /// Reads both ends of the traces at `indices`, so that their cache misses overlap instead of coming in turn.
+    fn warmed<'i>(&self, indices: &'i [u32]) -> &'i [u32] {
+        let ends = |&index: &u32| {
+            let steps = self.traces.get(index as usize).steps;
+            steps.first().unwrap_or(&0) ^ steps.last().unwrap_or(&0)
+        };
+        std::hint::black_box(indices.iter().map(ends).max());
+        indices
     }
 
     /// Makes a symbol of each of the `sorted` pairs.

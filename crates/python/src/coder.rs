@@ -1,73 +1,105 @@
 //! Turns a column of texts into codes without making a Python object of any text.
 
+use indexmap::IndexSet;
 use pyo3::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxBuildHasher;
 
 use crate::call::bad_input;
 
+const CACHE_BITS: u32 = 10;
+
 /// The distinct texts of a column so far, and each row's index among them.
 #[pyclass]
-#[derive(Default)]
 pub struct Coder {
-    pub dictionary: Vec<String>,
-    pub codes: Vec<i32>,
-    /// A short text is its own key, with its length in the last byte. That saves comparing it elsewhere.
-    short: FxHashMap<u128, i32>,
-    long: FxHashMap<Box<[u8]>, i32>,
+    texts: IndexSet<String, FxBuildHasher>,
+    codes: Vec<i32>,
+    /// The short texts that came lately, with their lengths in the last byte, and their codes.
+    cache: Vec<(u128, i32)>,
 }
 
 #[pymethods]
 impl Coder {
     #[new]
     fn new(rows: usize) -> Self {
-        Self { codes: Vec::with_capacity(rows), ..Self::default() }
+        let cache = vec![(u128::MAX, 0); 1 << CACHE_BITS];
+        Self { texts: IndexSet::default(), codes: Vec::with_capacity(rows), cache }
     }
 
-    /// Adds rows in Arrow's layout: their joined `text`, which begins at the offset `start`, and the 64-bit
-    /// offset at which each ends. Other threads can run meanwhile.
-    fn add(&mut self, py: Python, text: &[u8], start: i64, ends: &[u8]) -> PyResult<()> {
-        let added = py.detach(|| {
-            let mut from = 0;
-            ends.as_chunks().0.iter().try_for_each(|&end| {
-                let to = usize::try_from(i64::from_ne_bytes(end).checked_sub(start)?).ok()?;
-                let code = self.code(text.get(from..to)?, &text[from..])?;
-                self.codes.push(code);
-                from = to;
-                Some(())
-            })
-        });
-        added.ok_or_else(|| bad_input(py, format!("frame, row {}: a text is not UTF-8", self.codes.len())))
+    /// Adds rows from their joined `text` and the 32-bit length of each.
+    fn add_by_lengths(&mut self, py: Python, text: &[u8], lengths: &[u8]) -> PyResult<()> {
+        self.add(py, text, lengths.as_chunks().0.iter().map(|&length| u32::from_ne_bytes(length) as usize))
+    }
+
+    /// The same from Arrow's 64-bit offsets, of which there is one more than rows.
+    fn add_by_offsets(&mut self, py: Python, text: &[u8], offsets: &[u8]) -> PyResult<()> {
+        let length = |pair: &[[u8; 8]]| u64::from_ne_bytes(pair[1]).wrapping_sub(u64::from_ne_bytes(pair[0]));
+        self.add(py, text, offsets.as_chunks().0.windows(2).map(|pair| length(pair) as usize))
     }
 }
 
 impl Coder {
-    /// The code of `text`, with which `rest` begins.
-    #[inline]
-    fn code(&mut self, text: &[u8], rest: &[u8]) -> Option<i32> {
-        let key = (text.len() < 16).then(|| {
-            let word = rest.first_chunk().copied().unwrap_or_else(|| padded(text));
-            u128::from_le_bytes(word) & ((1 << (8 * text.len())) - 1) | (text.len() as u128) << 120
-        });
-        let known = match key {
-            Some(key) => self.short.get(&key),
-            None => self.long.get(text),
-        };
-        known.copied().or_else(|| self.insert(text, key))
+    /// Hands over the dictionary and the codes.
+    pub fn take(&mut self) -> (Vec<String>, Vec<i32>) {
+        let Self { texts, codes, .. } = std::mem::replace(self, Self::new(0));
+        (texts.into_iter().collect(), codes)
     }
 
-    #[inline(never)]
-    fn insert(&mut self, text: &[u8], key: Option<u128>) -> Option<i32> {
-        let code = self.dictionary.len().try_into().ok()?;
-        self.dictionary.push(str::from_utf8(text).ok()?.into());
-        match key {
-            Some(key) => self.short.insert(key, code),
-            None => self.long.insert(text.into(), code),
-        };
-        Some(code)
+    /// Other threads can run meanwhile.
+    fn add(
+        &mut self,
+        py: Python,
+        text: &[u8],
+        lengths: impl ExactSizeIterator<Item = usize> + Send,
+    ) -> PyResult<()> {
+        let Self { texts, codes, cache } = self;
+        let first_row = codes.len();
+        codes.resize(first_row + lengths.len(), 0);
+        let added = py.detach(|| {
+            // A bad byte cuts the text short, which shows at its row.
+            let whole = str::from_utf8(text)
+                .unwrap_or_else(|_| text.utf8_chunks().next().map_or("", |chunk| chunk.valid()));
+            let (cache, mut start) = (&mut cache[..], 0usize);
+            for ((code, length), row) in codes[first_row..].iter_mut().zip(lengths).zip(first_row..) {
+                let range = start..start.saturating_add(length);
+                let mut look_up = || whole.get(range.clone()).and_then(|text| index(texts, text)).ok_or(row);
+                // Loading sixteen bytes and masking them takes no branch on the length.
+                *code = match text[start..].first_chunk().filter(|_| length < 16) {
+                    Some(word) => {
+                        let key = u128::from_le_bytes(*word) & MASKS[length] | (length as u128) << 120;
+                        let slot = &mut cache[slot(key)];
+                        if slot.0 != key {
+                            *slot = (key, look_up()?);
+                        }
+                        slot.1
+                    }
+                    None => look_up()?,
+                };
+                start = range.end;
+            }
+            Ok(())
+        });
+        added.map_err(|row: usize| bad_input(py, format!("frame, row {row}: a text is not UTF-8")))
     }
 }
 
-#[cold]
-fn padded(text: &[u8]) -> [u8; 16] {
-    std::array::from_fn(|index| text.get(index).copied().unwrap_or(0))
+/// For each length, the bits of that many bytes.
+const MASKS: [u128; 16] = {
+    let (mut masks, mut length) = ([0; 16], 0);
+    while length < 16 {
+        masks[length] = (1 << (8 * length)) - 1;
+        length += 1;
+    }
+    masks
+};
+
+/// Fibonacci hashing: the top bits of the product depend on all bits of the key.
+#[inline]
+fn slot(key: u128) -> usize {
+    let folded = (key as u64).wrapping_add(((key >> 64) as u64).rotate_left(29));
+    (folded.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - CACHE_BITS)) as usize
+}
+
+#[inline(never)]
+fn index(texts: &mut IndexSet<String, FxBuildHasher>, text: &str) -> Option<i32> {
+    texts.get_index_of(text).unwrap_or_else(|| texts.insert_full(text.into()).0).try_into().ok()
 }

@@ -51,7 +51,7 @@ impl Data {
         let frame = Frame::default().set(columns, |frame, (name, values)| {
             let (kind, bytes, dictionary) = match values {
                 Values::Texts(mut coder) => {
-                    let Coder { dictionary, codes, .. } = std::mem::take(&mut *coder);
+                    let (dictionary, codes) = coder.take();
                     return frame.coded(&name, dictionary, codes);
                 }
                 Values::Raw(kind, bytes, dictionary) => (kind, bytes, dictionary),

@@ -245,3 +245,31 @@ fn skipping_never_makes_up_a_step() {
     check(&skipping(), &[("obs,action\na,x\nb,y\n,x\nb,\na,y\nd,\na,x\nb,\n", "a x>b | a y>d | a x>b")]);
     check(&skipping(), &[("run,input,output\n1,,a\n2,,a\n1,x,\n2,x,b\n1,y,c\n2,y,c\n", "a | a x>b y>c")]);
 }
+
+/// The fast path takes no line that ends with `\r` alone, so such a file shows what the general reader does.
+#[test]
+fn long_tables_read_the_same_on_the_fast_path() {
+    let usual =
+        ["a", "a name of over sixteen bytes", "\"x,y\"", "can't", " padded ", "\"a\"", "prüfen", "run"];
+    let odd = [
+        "",
+        "# remark",
+        "run,output,time",
+        "\"run\",output ,time",
+        "1,2,3,4",
+        "1",
+        "1,\"\"\"\",1",
+        "1,'=1,1",
+    ];
+    for (seed, line_end, odd_share) in [(0, "\n", 0.0), (1, "\r\n", 0.0001), (2, "\n", 0.05)] {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let mut lines = vec!["run,output,time".to_owned()];
+        for row in 0..30_000 {
+            let (run, output) = (row / 20 + random.random_range(0..3), usual[random.random_range(0..8)]);
+            lines.push(format!("run {run},{output},2026-03-01T{:02}:{:02}:00Z", row / 1500, row / 25 % 60));
+            lines.extend(random.random_bool(odd_share).then(|| odd[random.random_range(0..8)].to_owned()));
+        }
+        let [fast, general] = [line_end, "\r"].map(|end| read(&(lines.join(end) + end), &skipping()));
+        assert!(fast == general, "seed {seed}");
+    }
+}

@@ -9,6 +9,8 @@ mod sightings;
 mod suffixes;
 mod unfolding;
 
+use std::ops::Range;
+
 use mdpcheck_model::{Memory, Model, ModelKind};
 use rayon::prelude::*;
 
@@ -32,13 +34,17 @@ impl Paths {
     /// Runs beyond this many visits are left out, which only makes the finer models noisier.
     pub const MOST_VISITS: usize = 1 << 24;
 
-    /// Stretches of whole runs, for threads that each need a table of `cells`.
-    fn pieces(&self, cells: usize) -> Vec<&[u32]> {
+    /// Stretches of whole runs, in two halves for each thread. Each half needs a table of `cells`.
+    fn pieces(&self, cells: usize) -> Vec<[&[u32]; 2]> {
         let run_start = |visit: usize| {
             self.taken[..visit].iter().rposition(|&taken| taken == Self::END).map_or(0, |end| end + 1)
         };
-        let pieces = pieces::of(self.taken.len(), self.taken.len(), cells).into_iter();
-        pieces.map(|piece| &self.taken[run_start(piece.start)..run_start(piece.end)]).collect()
+        let halves = |piece: Range<usize>| {
+            let [start, middle, end] =
+                [piece.start, piece.start.midpoint(piece.end), piece.end].map(run_start);
+            [&self.taken[start..middle], &self.taken[middle..end]]
+        };
+        pieces::of(self.taken.len(), self.taken.len(), 2 * cells).into_iter().map(halves).collect()
     }
 }
 

@@ -30,6 +30,26 @@ pub(super) struct Tally {
     firsts: Vec<SlotId>,
 }
 
+impl Tally {
+    #[inline(always)]
+    fn count(&mut self, slot: SlotId) {
+        let count = &mut self.counts[slot];
+        *count += 1;
+        if *count == 1 {
+            self.firsts.push(slot);
+        }
+    }
+
+    /// Adds the tally of `later` runs.
+    fn then(mut self, later: Self) -> Self {
+        for slot in later.firsts {
+            self.firsts.extend((self.counts[slot] == 0).then_some(slot));
+            self.counts[slot] += later.counts[slot];
+        }
+        self
+    }
+}
+
 impl<'m> Unfolding<'m> {
     /// One copy of each state.
     pub fn plain(model: &'m Model) -> Self {
@@ -90,26 +110,22 @@ impl<'m> Unfolding<'m> {
 
     pub fn tally(&self, paths: &Paths) -> Tally {
         let blank = || Tally { counts: IdVec::filled(self.next.len(), 0), firsts: Vec::new() };
-        let of_piece = |taken| {
-            let Tally { mut counts, mut firsts } = blank();
-            let cells = &mut *counts;
-            for slot in self.follow(taken) {
-                let count = &mut cells[slot.index()];
-                if *count == 0 {
-                    firsts.push(slot);
-                }
-                *count += 1;
+        // Each look-up waits for the one before, so a thread follows two stretches in step.
+        let of_piece = |halves: [&[u32]; 2]| {
+            let (mut earlier, mut later) = (blank(), blank());
+            let [mut first, mut second] = halves.map(|half| self.follow(half));
+            for _ in 0..halves[0].len().max(halves[1].len()) {
+                first.next().into_iter().for_each(|slot| earlier.count(slot));
+                second.next().into_iter().for_each(|slot| later.count(slot));
             }
-            Tally { counts, firsts }
+            earlier.then(later)
         };
-        let add = |mut earlier: Tally, later: Tally| {
-            later.firsts.iter().for_each(|&slot| earlier.counts[slot] += later.counts[slot]);
-            let mut listed = IdVec::filled(self.next.len(), false);
-            earlier.firsts.extend(later.firsts);
-            earlier.firsts.retain(|&slot| !std::mem::replace(&mut listed[slot], true));
-            earlier
-        };
-        paths.pieces(self.next.len()).into_par_iter().map(of_piece).reduce_with(add).unwrap_or_else(blank)
+        paths
+            .pieces(self.next.len())
+            .into_par_iter()
+            .map(of_piece)
+            .reduce_with(Tally::then)
+            .unwrap_or_else(blank)
     }
 
     /// How often the runs were in `copy`.

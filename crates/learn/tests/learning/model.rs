@@ -152,9 +152,10 @@ fn bad_input_and_limits_are_told_apart() {
 
 #[test]
 fn neither_the_order_of_traces_nor_the_number_of_threads_matters() {
-    for (seed, kind) in (0..).zip([Mdp, Mealy, Chain]) {
-        // Thin data, so that many decisions are close.
-        let mut lines = System::random(kind, 60, 3, seed).sample(300, 20, seed).lines;
+    // Thin data makes many decisions close, and ample data is shared out among the threads.
+    let cases = [(Mdp, 60, 300), (Mealy, 60, 300), (Chain, 60, 300), (Mdp, 8, 10_000)];
+    for (seed, (kind, states, runs)) in (0..).zip(cases) {
+        let mut lines = System::random(kind, states, 3, seed).sample(runs, 20, seed).lines;
         let results = [1, 2, 5].map(|threads| {
             lines.rotate_left(7 * threads);
             lines.reverse();

@@ -137,12 +137,17 @@ impl TracesBuilder {
         intern(&mut self.output_ids, &mut self.traces.outputs, name)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn letter_id(&mut self, letter: Letter) -> u32 {
-        *self.letter_ids.entry(letter).or_insert_with(|| {
-            self.traces.letters.push(letter);
-            self.traces.letters.len() as u32 - 1
-        })
+        self.letter_ids.get(&letter).copied().unwrap_or_else(|| self.add_letter(letter))
+    }
+
+    #[cold]
+    fn add_letter(&mut self, letter: Letter) -> u32 {
+        let id = self.traces.letters.len() as u32;
+        self.traces.letters.push(letter);
+        self.letter_ids.insert(letter, id);
+        id
     }
 
     pub(crate) fn step_id(&mut self, input: &str, output: &str) -> u32 {

@@ -86,36 +86,29 @@ pub fn frame(columns: &[FrameColumn], context: Context, notes: &Notes) -> Result
 }
 
 fn fill(builder: &mut ColumnBuilder, column: &FrameColumn, rows: usize) -> Result<(), Fault> {
-    builder.reserve(rows)?;
-    let mut known = Vec::new();
-    if let Values::Coded { dictionary, .. } = column.values {
-        known.resize(dictionary.len(), None);
-    }
-    for row in (0..rows).filter(|&row| column.missing.is_none_or(|missing| !missing[row])) {
-        if !builder.wants(row) {
-            break;
+    let is_missing = |row: usize| column.missing.is_some_and(|missing| missing[row]);
+    let cell = |row: usize| match column.values {
+        _ if is_missing(row) => Cell::Missing,
+        Values::Integers(values) => Cell::Integer(values[row]),
+        Values::Floats(values) => Cell::Float(values[row]),
+        Values::Booleans(values) => Cell::Boolean(values[row]),
+        Values::Stamps { ticks, per_second } if ticks[row] != i64::MIN => Cell::stamp(ticks[row], per_second),
+        Values::Cells(cells) => cells[row],
+        Values::Stamps { .. } | Values::Coded { .. } => Cell::Missing,
+    };
+    let Values::Coded { dictionary, codes } = column.values else {
+        return builder.fill(rows, |builder, row| builder.code(cell(row)));
+    };
+    let mut known = vec![None; dictionary.len()];
+    builder.fill(rows, |builder, row| match known.get_mut(codes[row] as usize) {
+        _ if codes[row] < 0 || is_missing(row) => Ok(0),
+        Some(Some(code)) => Ok(*code),
+        Some(unknown) => Ok(*unknown.insert(builder.code(dictionary[codes[row] as usize])?)),
+        None => {
+            let cause = format!("the code {} is not in the dictionary of {}", codes[row], quote(column.name));
+            Err(Fault::file(cause).at(row as u64))
         }
-        let code = match column.values {
-            Values::Coded { codes, .. } if codes[row] < 0 => 0,
-            Values::Coded { dictionary, codes } => match known.get_mut(codes[row] as usize) {
-                Some(Some(code)) => *code,
-                Some(unknown) => *unknown.insert(builder.code(dictionary[codes[row] as usize])?),
-                None => {
-                    let cause =
-                        format!("the code {} is not in the dictionary of {}", codes[row], quote(column.name));
-                    return Err(Fault::file(cause).at(row as u64));
-                }
-            },
-            Values::Integers(values) => builder.code(Cell::Integer(values[row]))?,
-            Values::Floats(values) => builder.code(Cell::Float(values[row]))?,
-            Values::Booleans(values) => builder.code(Cell::Boolean(values[row]))?,
-            Values::Stamps { ticks, .. } if ticks[row] == i64::MIN => 0,
-            Values::Stamps { ticks, per_second } => builder.code(Cell::stamp(ticks[row], per_second))?,
-            Values::Cells(cells) => builder.code(cells[row])?,
-        };
-        builder.set_code(row, code)?;
-    }
-    Ok(())
+    })
 }
 
 pub fn lists<'a>(

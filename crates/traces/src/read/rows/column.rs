@@ -121,10 +121,26 @@ impl ColumnBuilder {
         self.keep != Keep::Nothing
     }
 
-    /// Makes room for `rows` rows, if they will all be kept.
-    pub fn reserve(&mut self, rows: usize) -> Result<(), Fault> {
-        let is_kept = matches!(self.keep, Keep::Symbols | Keep::Numbers);
-        Ok(self.column.codes.try_reserve_exact(if is_kept { rows } else { 0 })?)
+    /// Gives each of the first `rows` rows that is kept the result of `code`, all at once.
+    #[inline]
+    pub fn fill(
+        &mut self,
+        rows: usize,
+        mut code: impl FnMut(&mut Self, usize) -> Result<u32, Fault>,
+    ) -> Result<(), Fault> {
+        let mut batch = [0; SAMPLE_ROWS];
+        for start in (0..rows).step_by(SAMPLE_ROWS) {
+            if !self.wants(start) {
+                break;
+            }
+            let batch = &mut batch[..SAMPLE_ROWS.min(rows - start)];
+            for (slot, row) in batch.iter_mut().zip(start..) {
+                *slot = code(self, row)?;
+            }
+            self.column.codes.try_reserve(if start == 0 { batch.len() } else { rows - start })?;
+            self.column.codes.extend_from_slice(batch);
+        }
+        Ok(())
     }
 
     /// Gives `row` its cell. Rows come in order, and those that are left out are missing.

@@ -103,9 +103,11 @@ impl Losses {
     /// Whether the run `id` may have lost an event since `clock`.
     #[inline]
     pub fn hit(&self, id: Option<&str>, clock: u64) -> bool {
-        if self.runs.is_empty() && self.prefixes.is_empty() {
-            return false;
-        }
+        !(self.runs.is_empty() && self.prefixes.is_empty()) && self.search(id, clock)
+    }
+
+    #[cold]
+    fn search(&self, id: Option<&str>, clock: u64) -> bool {
         let (id, since) =
             (id.unwrap_or_default(), |known: Option<&u64>| known.is_some_and(|&known| known >= clock));
         let mut prefixes = (0..=id.len().min(MAX_PREFIX)).filter_map(|length| id.get(..length));

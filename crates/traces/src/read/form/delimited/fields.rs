@@ -171,7 +171,7 @@ impl<'a> Ends<'a> {
 impl Iterator for Ends<'_> {
     type Item = usize;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<usize> {
         while self.found == 0 {
             let rest = self.text.get(self.next..)?;

@@ -24,7 +24,7 @@ pub struct Event {
 
 impl Gathering<'_, '_> {
     /// Adds a row that has passed its checks. If that fails, the caller reports its loss.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, row: usize) -> Result<(), Fault> {
         let (events, event) = (self.events, self.event(row));
         let index = match self.find(&event) {
@@ -69,7 +69,7 @@ impl Gathering<'_, '_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn event(&self, row: usize) -> Event {
         let events = self.events;
         let input = events.inputs.as_ref().map_or(0, |inputs| inputs.codes[row] as usize);
@@ -92,7 +92,7 @@ impl Gathering<'_, '_> {
     }
 
     /// The run that `event` continues.
-    #[inline]
+    #[inline(always)]
     fn find(&mut self, event: &Event) -> Option<usize> {
         let index = self.open[event.run]? as usize;
         let (run, has_inputs) = (&self.log.runs[index], self.events.inputs.is_some());
@@ -133,7 +133,7 @@ impl Gathering<'_, '_> {
         same_file.then_some(index)
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_step(&self, run: &Run, event: &Event) -> Result<(), Fault> {
         let (events, known) = (self.events, self.log.batch.builder.so_far());
         if let Some(doubt) = events.input_doubt.as_ref().filter(|_| run.length > 0 || event.before.is_some())
@@ -178,7 +178,7 @@ impl Gathering<'_, '_> {
         Err(self.log.signs.hinted(fault))
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, index: usize, event: &Event) -> Result<(), Fault> {
         let (events, row) = (self.events, event.row);
         let is_first = self.log.runs[index].length == 0;
