@@ -214,8 +214,10 @@ impl<'a> Corpus<'a> {
             // The first pair only holds the place of the boundary.
             let (mut pairs, mut ids) = (IdVec::filled(1, Default::default()), Table::new());
             (0..self.context_count()).for_each(|_| ids.add_line(letters.ids()));
-            let mut position = 0;
-            for &index in self.order[traces].chunks(WARMED_TRACES).flat_map(|some| self.warmed(some)) {
+            let indices = self.order[traces.clone()].chunks(WARMED_TRACES).flat_map(|some| self.warmed(some));
+            let first = self.span(traces.start).start;
+            for (trace, &index) in traces.zip(indices) {
+                let mut position = self.span(trace).start - first;
                 let mut context = ContextId::of(self.initial_output);
                 self.spell(index, letters, endings.as_ref(), |letter| {
                     position += 1;
@@ -227,7 +229,6 @@ impl<'a> Corpus<'a> {
                     });
                     context = next_contexts[letter].unwrap_or(context);
                 });
-                position += 1;
             }
             pairs
         };
