@@ -58,6 +58,16 @@ impl Column {
         self.value(self.codes[row])
     }
 
+    /// The cell of `row` in billionths, if it is a time stamp or an integer.
+    #[inline(always)]
+    pub fn billionths(&self, row: usize) -> Option<i128> {
+        match self.values[self.codes[row] as usize] {
+            Stored::Stamp { seconds, nanos } => Some(time::billionths(seconds, nanos)),
+            Stored::Integer(value) => Some(time::billionths(value, 0)),
+            _ => None,
+        }
+    }
+
     /// The first cells that are not missing.
     pub fn sample(&self) -> impl Iterator<Item = Cell<'_>> + Clone {
         self.codes.iter().filter(|&&code| code != 0).take(SAMPLE_ROWS).map(|&code| self.value(code))
@@ -81,6 +91,8 @@ pub enum Keep {
     Nothing,
 }
 
+/// Threads fill neighbouring builders, which therefore must not share a cache line.
+#[repr(align(128))]
 pub struct ColumnBuilder {
     pub column: Column,
     keep: Keep,
@@ -107,6 +119,28 @@ impl ColumnBuilder {
             };
         }
         self.keep != Keep::Nothing
+    }
+
+    /// Gives each of the first `rows` rows that is kept the result of `code`, all at once.
+    #[inline]
+    pub fn fill(
+        &mut self,
+        rows: usize,
+        mut code: impl FnMut(&mut Self, usize) -> Result<u32, Fault>,
+    ) -> Result<(), Fault> {
+        let mut batch = [0; SAMPLE_ROWS];
+        for start in (0..rows).step_by(SAMPLE_ROWS) {
+            if !self.wants(start) {
+                break;
+            }
+            let batch = &mut batch[..SAMPLE_ROWS.min(rows - start)];
+            for (slot, row) in batch.iter_mut().zip(start..) {
+                *slot = code(self, row)?;
+            }
+            self.column.codes.try_reserve(if start == 0 { batch.len() } else { rows - start })?;
+            self.column.codes.extend_from_slice(batch);
+        }
+        Ok(())
     }
 
     /// Gives `row` its cell. Rows come in order, and those that are left out are missing.
@@ -140,13 +174,6 @@ impl ColumnBuilder {
     /// Whether a row so far has `text`, as far as that is known.
     pub fn has_text(&self, text: &str) -> bool {
         self.texts.contains_key(text)
-    }
-
-    /// The time stamp in `field`, if the column would store it as one.
-    #[inline]
-    pub fn stamp(&self, field: &[u8]) -> Option<Cell<'static>> {
-        let stamp = (self.keep == Keep::Numbers).then(|| time::common_stamp(field)).flatten();
-        stamp.map(|(seconds, nanos)| Cell::Stamp { seconds, nanos })
     }
 
     /// The code of `cell`, which becomes a value if it is new.
