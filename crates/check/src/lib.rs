@@ -9,6 +9,7 @@ mod graph;
 mod objective;
 mod optimal;
 mod property;
+mod settings;
 mod solver;
 mod table;
 pub mod walk;
@@ -17,9 +18,10 @@ use mdpcheck_model::{Mdp, StateSet, complement};
 use mdpcheck_text::{Message, Setting, message};
 
 pub use bounds::Bounds;
-pub use objective::{Constrained, Curve, Deadline, LoggedRun, Objective, Settings, Witness};
+pub use objective::{Constrained, Curve, Deadline, LoggedRun, Objective, Witness};
 pub use optimal::{Node, OptimalScheduler, Unrolled};
 pub use property::{Answer, Asked, Checker, Enclosed, Subject, evaluate_rewards};
+pub use settings::Settings;
 pub use table::{Rule, RuleId, SchedulerTable};
 
 /// The states of `mdp` that have a path to `target`.

@@ -3,6 +3,7 @@
 mod budget;
 mod conditional;
 mod discount;
+mod goal;
 mod kinds;
 mod lasso;
 mod long_run;
@@ -11,70 +12,37 @@ mod mixed;
 mod multi;
 mod product;
 mod reach;
+mod request;
 mod reward;
 mod signs;
 mod steps;
 mod stopping;
+mod table;
 mod unfolding;
 mod witness;
 
 use std::sync::Arc;
 
-use mdpcheck_ltl::{Formula, Formulas, Steps};
-use mdpcheck_model::{
-    ChoiceId, IdRange, IdVec, Mdp, Model, Progress, Rewards, StateId, StateSet, bit_set, complement,
-};
+use mdpcheck_ltl::Steps;
+use mdpcheck_model::{ChoiceId, IdRange, IdVec, Mdp, Model, Rewards, StateId, StateSet, bit_set, complement};
 use mdpcheck_syntax::{Direction, Result};
 
-use crate::graph::{Choices, Graph};
-use crate::optimal::Layer;
-use crate::solver::{Equations, SoFar, Value, Watch};
-use crate::{Bounds, OptimalScheduler};
+use crate::graph::Graph;
+use crate::{Bounds, OptimalScheduler, Settings};
 pub(crate) use budget::{Budget, Limit, earned, varies};
 pub use budget::{Deadline, LoggedRun};
 pub(crate) use conditional::Conditional;
 pub(crate) use discount::Discount;
+pub(crate) use goal::Goal;
 pub(crate) use lasso::Paths;
 pub use lasso::Witness;
 pub(crate) use multi::{Aim, Verdict, Weighted, constrained, pareto};
 pub use multi::{Constrained, Curve};
 use reach::Reach;
+pub(crate) use request::{Caveat, Detail, Request, Solved};
 pub(crate) use signs::Signs;
 use signs::{Step, Undefined};
-
-/// The precision and the limits of checking.
-#[derive(Clone, Copy)]
-pub struct Settings<'a> {
-    /// The relative distance that bounds may have.
-    pub precision: f64,
-    /// The most states of a product or of a scheduler with memory.
-    pub max_states: usize,
-    /// The most states of an automaton.
-    pub max_automaton_states: usize,
-    /// Told how the work is going.
-    pub progress: Progress<'a>,
-}
-
-impl Settings<'_> {
-    /// Fails if the `work` has come to more `states` than are allowed.
-    pub fn check_states(&self, states: usize, work: &str) -> Result<()> {
-        match states > self.max_states {
-            true => Err(crate::too_many_states(format!("{work} takes more than {} states", self.max_states))),
-            false => Ok(()),
-        }
-    }
-}
-
-impl Default for Settings<'_> {
-    fn default() -> Self {
-        Self {
-            precision: 1e-6,
-            max_states: mdpcheck_prism::DEFAULT_MAX_STATES,
-            max_automaton_states: mdpcheck_ltl::DEFAULT_MAX_STATES,
-            progress: mdpcheck_model::NO_PROGRESS,
-        }
-    }
-}
+use table::Table;
 
 /// A least or greatest probability or expected reward, with its state formulas evaluated.
 ///
@@ -88,218 +56,6 @@ pub struct Objective {
     /// Those of the whole structure, also where the objective is carried over to a part of it.
     pub(crate) signs: Signs,
     pub(crate) unexplored: StateSet,
-}
-
-/// What is measured, over state formulas of type `S`.
-#[derive(Debug, Clone)]
-pub(crate) enum Goal<S> {
-    /// `left U right`, or its negation; for rewards, until it holds.
-    Until {
-        left: S,
-        right: S,
-        steps: Steps,
-        negated: bool,
-    },
-    /// Any formula; for rewards, until it is satisfied.
-    Ltl {
-        formulas: Formulas,
-        formula: Formula,
-        atoms: Vec<S>,
-    },
-    Cumulative(u32),
-    Instantaneous(u32),
-    Total,
-    /// The long-run share of the steps in these states, or outside them.
-    Share {
-        states: S,
-        negated: bool,
-    },
-    /// The long-run mean of a reward.
-    Average,
-    Discounted(Discount<S>),
-    Budget(Budget<S>),
-    Conditional(Conditional<S>),
-    Weighted(Weighted<S>),
-}
-
-impl<S> Goal<S> {
-    /// Turns the goal of a probability into its opposite.
-    pub fn negate(&mut self) {
-        match self {
-            Self::Until { negated, .. }
-            | Self::Share { negated, .. }
-            | Self::Budget(Budget { negated, .. })
-            | Self::Conditional(Conditional { negated, .. }) => *negated = !*negated,
-            Self::Ltl { formulas, formula, .. } => *formula = formulas.not(*formula),
-            _ => unreachable!("a reward has no opposite"),
-        }
-    }
-
-    pub fn try_map<T>(&self, mut map: impl FnMut(&S) -> Result<T>) -> Result<Goal<T>> {
-        Ok(match *self {
-            Self::Until { ref left, ref right, steps, negated } => {
-                Goal::Until { left: map(left)?, right: map(right)?, steps, negated }
-            }
-            Self::Ltl { ref formulas, formula, ref atoms } => Goal::Ltl {
-                formulas: formulas.clone(),
-                formula,
-                atoms: atoms.iter().map(map).collect::<Result<_>>()?,
-            },
-            Self::Cumulative(steps) => Goal::Cumulative(steps),
-            Self::Instantaneous(steps) => Goal::Instantaneous(steps),
-            Self::Total => Goal::Total,
-            Self::Share { ref states, negated } => Goal::Share { states: map(states)?, negated },
-            Self::Average => Goal::Average,
-            Self::Weighted(ref weighted) => Goal::Weighted(weighted.try_map(&mut map)?),
-            Self::Discounted(Discount { factor, ref timed, steps }) => {
-                Goal::Discounted(Discount { factor, timed: map(timed)?, steps })
-            }
-            Self::Budget(Budget { ref left, ref right, ref limits, negated }) => {
-                Goal::Budget(Budget { left: map(left)?, right: map(right)?, limits: limits.clone(), negated })
-            }
-            Self::Conditional(Conditional { ref target, ref condition, negated, missed }) => {
-                Goal::Conditional(Conditional {
-                    target: map(target)?,
-                    condition: map(condition)?,
-                    negated,
-                    missed,
-                })
-            }
-        })
-    }
-}
-
-impl Goal<StateSet> {
-    /// The formula with its atoms, if the goal is one.
-    fn as_ltl(&self) -> Option<(Formulas, Formula, Vec<StateSet>)> {
-        match self {
-            Self::Ltl { formulas, formula, atoms } => Some((formulas.clone(), *formula, atoms.clone())),
-            Self::Until { left, right, steps, negated } => {
-                let mut formulas = Formulas::default();
-                let [first, second] = [0, 1].map(|atom| formulas.atom(atom));
-                let until = formulas.until(first, second, *steps);
-                let formula = if *negated { formulas.not(until) } else { until };
-                Some((formulas, formula, vec![left.clone(), right.clone()]))
-            }
-            _ => None,
-        }
-    }
-}
-
-/// What is wanted of an objective.
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub roots: &'a [StateId],
-    pub detail: Detail,
-    pub settings: &'a Settings<'a>,
-    /// Only for work whose values in the roots are the answer, and not a part of it.
-    pub so_far: Option<SoFar<'a>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Detail {
-    /// Only whether a probability is 0 or 1, or whether a reward of both signs has a value.
-    Qualitative,
-    Values,
-    /// Values and optimal choices, in all states.
-    Scheduler,
-}
-
-pub(crate) struct Solved {
-    /// For each root.
-    pub values: Vec<Bounds>,
-    pub optimal: Option<OptimalScheduler>,
-    /// Whether a run can meet an unexplored state before the objective is decided.
-    pub meets_unexplored: bool,
-    pub caveat: Option<Caveat>,
-}
-
-/// What else there is to know of the values of the roots.
-#[derive(Clone, Copy)]
-pub(crate) enum Caveat {
-    /// Schedulers that can miss the target for free have no value, and are left out.
-    LeavesOutMisses,
-    /// One of the roots has no value.
-    Undefined(Undefined),
-    /// Costs were rounded, which leaves the bounds further apart than was asked.
-    Rounded,
-}
-
-impl Caveat {
-    /// The same, in the terms of the MDP that this one was derived from.
-    fn map(self, origin: impl Fn(Step) -> Step) -> Self {
-        match self {
-            Self::Undefined(undefined) => Self::Undefined(undefined.map(origin)),
-            Self::LeavesOutMisses | Self::Rounded => self,
-        }
-    }
-}
-
-/// The values and choices of an objective that needs no memory.
-pub(crate) struct Table {
-    values: IdVec<StateId, Bounds>,
-    choices: Choices,
-    /// The states whose values depend on the probabilities, not on the graph alone.
-    unknown: StateSet,
-    caveat: Option<Caveat>,
-}
-
-impl Table {
-    fn new(mdp: &Mdp, value: Bounds, request: &Request) -> Self {
-        let choices = Choices::new(mdp, request.detail == Detail::Scheduler);
-        Self {
-            values: IdVec::filled(mdp.state_count(), value),
-            choices,
-            unknown: StateSet::with_capacity(mdp.state_count()),
-            caveat: None,
-        }
-    }
-
-    fn negated(mut self) -> Self {
-        self.values.iter_mut().for_each(|value| *value = -*value);
-        self
-    }
-
-    fn fill(&mut self, states: &StateSet, value: Bounds) {
-        states.ones().for_each(|state| self.values[state] = value);
-    }
-
-    /// Solves `equations`, whose unknown values lie within `prior`.
-    fn solve(&mut self, equations: &Equations, prior: Bounds, request: &Request) -> Result<()> {
-        let watch = request.so_far.map(|so_far| Watch { roots: request.roots, prior, so_far });
-        let needed = request.needed(equations.graph.mdp);
-        equations.solve(needed, &mut self.values, &mut self.choices, watch, request.settings)
-    }
-
-    fn at(&self, roots: &[StateId]) -> Vec<Bounds> {
-        roots.iter().map(|&root| self.values[root]).collect()
-    }
-
-    /// What a scheduler keeps of it. The objective is not yet decided in the `open` states.
-    fn layer(&self, open: &StateSet) -> Option<Layer> {
-        let choices = self.choices.0.clone()?;
-        let values = self.values.iter().map(|bounds| bounds.estimate()).collect();
-        Some(Layer { choices, values, open: open.clone(), unknown: self.unknown.clone() })
-    }
-}
-
-impl<'a> Request<'a> {
-    pub fn new(roots: &'a [StateId], detail: Detail, settings: &'a Settings<'a>) -> Self {
-        Self { roots, detail, settings, so_far: None }
-    }
-
-    /// Reports that the values of the roots lie between the least and the greatest of `bounds`.
-    fn tell<All: Iterator<Item = Bounds>>(&self, bounds: impl FnOnce() -> All) {
-        if let Some(so_far) = self.so_far {
-            bounds().reduce(Bounds::hull).into_iter().for_each(so_far);
-        }
-    }
-
-    /// The states whose values are needed.
-    fn needed(&self, mdp: &Mdp) -> impl Iterator<Item = StateId> {
-        let all = if self.detail == Detail::Scheduler { mdp.state_count() } else { 0 };
-        self.roots.iter().copied().chain(IdRange::first(all))
-    }
 }
 
 impl Objective {

@@ -30,37 +30,45 @@ struct Group {
     reward: f64,
 }
 
+/// A group while its rows are collected, each as its state's place and its choice.
+struct Found<'a> {
+    probabilities: &'a [f64],
+    reward: f64,
+    rows: Vec<(u8, ChoiceId)>,
+}
+
 impl Rows {
     /// Those of the `open` states in the block that starts at the state `first`.
     pub fn new(operator: &Bellman, first: usize, open: &StateSet) -> Self {
         let mdp = operator.mdp;
         let members = (0..=u8::MAX).zip(mdp.states().skip(first));
         let closed = members.clone().filter(|&(_, state)| !open[state]).map(|(place, _)| place).collect();
-        let mut found: Vec<(&[f64], f64, Vec<(u8, ChoiceId)>)> = Vec::new();
+        let mut found: Vec<Found> = Vec::new();
         for (place, state) in members.filter(|&(_, state)| open[state]) {
             for choice in mdp.choices(state) {
                 let (probabilities, reward) = (mdp.probabilities(choice), operator.reward(state, choice));
                 let mut recent = found.iter_mut().rev().take(RECENT);
-                match recent.find(|group| group.1 == reward && group.0 == probabilities) {
-                    Some(group) => group.2.push((place, choice)),
-                    None => found.push((probabilities, reward, vec![(place, choice)])),
+                match recent.find(|group| group.reward == reward && group.probabilities == probabilities) {
+                    Some(group) => group.rows.push((place, choice)),
+                    None => found.push(Found { probabilities, reward, rows: vec![(place, choice)] }),
                 }
             }
         }
-        found.sort_by_key(|group| group.0.len());
-        let rows = || found.iter().flat_map(|group| &group.2);
-        let mut owners = Vec::with_capacity(found.iter().map(|group| group.2.len()).sum());
-        let mut targets = Vec::with_capacity(found.iter().map(|group| group.0.len() * group.2.len()).sum());
+        found.sort_by_key(|group| group.probabilities.len());
+        let rows = || found.iter().flat_map(|group| &group.rows);
+        let mut owners = Vec::with_capacity(found.iter().map(|group| group.rows.len()).sum());
+        let mut targets =
+            Vec::with_capacity(found.iter().map(|group| group.probabilities.len() * group.rows.len()).sum());
         rows().for_each(|&(place, choice)| {
             owners.push(place);
             targets.extend(mdp.targets(choice).iter().copied());
         });
-        let group = |(probabilities, reward, rows): &(&[f64], f64, Vec<_>)| Group {
-            rows: rows.len() as u32,
-            width: probabilities.len() as u32,
-            reward: *reward,
+        let group = |found: &Found| Group {
+            rows: found.rows.len() as u32,
+            width: found.probabilities.len() as u32,
+            reward: found.reward,
         };
-        let probabilities = found.iter().flat_map(|group| group.0).copied().collect();
+        let probabilities = found.iter().flat_map(|group| group.probabilities).copied().collect();
         Self { closed, groups: found.iter().map(group).collect(), probabilities, owners, targets }
     }
 

@@ -35,7 +35,8 @@ fn mean((_, row): &Choice, values: &[f64]) -> f64 {
     row.iter().map(|&(target, p)| p * values[target]).sum()
 }
 
-const DIRECTIONS: [(&str, fn(f64, f64) -> f64); 2] = [("min", f64::min), ("max", f64::max)];
+type Best = fn(f64, f64) -> f64;
+const DIRECTIONS: [(&str, Best); 2] = [("min", f64::min), ("max", f64::max)];
 
 #[test]
 fn step_bounds_match_plain_backward_induction_on_any_number_of_threads() {

@@ -1,5 +1,4 @@
-//! Reward bounds, by unfolding the amounts spent into the states: Andova, Hermanns and Katoen,
-//! "Discrete-Time Rewards Model-Checked", FORMATS 2003 (doi:10.1007/978-3-540-40903-8_8).
+//! Reward bounds. The amounts spent are counted in whole units, in a product or epoch by epoch.
 //!
 //! Costs without a common unit are rounded to a grid, once for the run and once against it. The two
 //! values enclose the exact one, and the grid is refined until they meet or the product is large.
@@ -8,17 +7,18 @@ mod chain;
 mod epochs;
 mod fixed;
 mod logged;
+mod product;
 mod units;
 
 use std::sync::Arc;
 
-use mdpcheck_model::{ChoiceId, Earnings, Mdp, Rewards, StateId, StateSet, bit_set, complement};
+use mdpcheck_model::{ChoiceId, Earnings, Mdp, Rewards, StateId, StateSet, complement};
 use mdpcheck_syntax::{Direction, Error, Result};
 
-use super::unfolding::{Memory, Unfolding, too_many_nodes};
-use super::{Caveat, Detail, Objective, Reach, Request, Solved, reward};
+use super::unfolding::too_many_nodes;
+use super::{Caveat, Detail, Objective, Reach, Request, Solved};
 use crate::graph::Graph;
-use crate::{Bounds, OptimalScheduler, Settings};
+use crate::{Bounds, Settings};
 use epochs::Epochs;
 pub use logged::{Deadline, LoggedRun};
 use units::{Counter, FINEST, Meter};
@@ -84,21 +84,6 @@ pub(crate) fn earned(rewards: &Rewards, state: StateId, choice: ChoiceId, transi
 /// Whether the log gave different amounts for one transition.
 pub(crate) fn varies(rewards: &Rewards) -> bool {
     rewards.earnings.iter().flat_map(|earnings| &earnings.samples).any(|sample| sample.least < sample.most)
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Spent {
-    /// The counters, in two halves so that a node needs no padding.
-    Amounts(u64, u64),
-    Reached,
-    Missed,
-    Overdrawn,
-}
-
-impl Memory for Spent {
-    fn is_decided(self) -> bool {
-        !matches!(self, Self::Amounts(..))
-    }
 }
 
 impl Budget<StateSet> {
@@ -196,84 +181,6 @@ impl Budget<StateSet> {
         });
         solved.map_or_else(|| unfold(most), |solved| Ok(Some(solved)))
     }
-
-    fn enter(&self, counters: &[Counter], spent: u128, state: StateId) -> Spent {
-        let mut lower_limits = counters.iter().filter(|counter| !counter.is_upper);
-        if counters.iter().any(|counter| counter.is_upper && counter.is_full(spent)) {
-            Spent::Overdrawn
-        } else if self.right[state] && lower_limits.all(|counter| counter.is_full(spent)) {
-            Spent::Reached
-        } else if self.left[state] {
-            Spent::Amounts((spent >> u64::BITS) as u64, spent as u64)
-        } else {
-            Spent::Missed
-        }
-    }
-
-    /// The solution for `counters`, unless their product has more than `most` transitions.
-    fn unfold(
-        &self,
-        objective: &Objective,
-        mdp: &Mdp,
-        counters: &[Counter],
-        most: usize,
-        request: &Request,
-    ) -> Result<Option<Solved>> {
-        let starts = request.roots.iter().map(|&root| (root, self.enter(counters, 0, root)));
-        let update = |(_, spent), choice: ChoiceId, branch: usize| {
-            let Spent::Amounts(high, low) = spent else { return spent };
-            let (before, transition) =
-                (u128::from(high) << u64::BITS | u128::from(low), mdp.transitions(choice).start + branch);
-            let after = counters.iter().fold(before, |spent, counter| counter.add(spent, transition));
-            self.enter(counters, after, mdp.targets(choice)[branch])
-        };
-        let Some(product) = Unfolding::explore(mdp, starts, update, most, request.settings)? else {
-            return Ok(None);
-        };
-        let (graph, in_product) = (Graph::new(&product.mdp), Request { roots: &product.roots, ..*request });
-        let rewards =
-            objective.rewards.as_deref().map(|rewards| Arc::new(affordable(rewards, mdp, &product)));
-        let table = match rewards.as_deref() {
-            Some(rewards) => {
-                reward::solve(&graph, (rewards, objective.signs), None, objective.direction, &in_product)?
-            }
-            None => {
-                let target = &product.select(|_, spent| spent == Spent::Reached);
-                Reach::optimising(objective.direction, target, &complement(target), self.negated)
-                    .solve(&graph, &in_product)?
-            }
-        };
-        let open = product.select(|_, spent| !spent.is_decided());
-        let unexplored =
-            bit_set(open.len(), |node| open[node] && objective.unexplored[product.nodes[node].0]);
-        let origin = |step: super::Step| {
-            let state = product.nodes[step.state].0;
-            let offset = product.mdp.choices(step.state).offset_of(step.choice);
-            super::Step { state, choice: mdp.choices(state).at(offset) }
-        };
-        let (values, caveat) = (table.at(&product.roots), table.caveat.map(|caveat| caveat.map(origin)));
-        let optimal = table.layer(&open).map(|layer| {
-            let tracker = product.tracker(request.roots, Default::default());
-            OptimalScheduler::tracking(tracker, layer, rewards).remembering("amounts")
-        });
-        Ok(Some(Solved { values, optimal, meets_unexplored: !unexplored.is_clear(), caveat }))
-    }
-}
-
-/// What the choices of `product` earn by the transitions that stay within the limits.
-fn affordable(rewards: &Rewards, mdp: &Mdp, product: &Unfolding<Spent>) -> Rewards {
-    let mut result = Rewards::default();
-    for (node, &(state, spent)) in product.nodes.with_ids() {
-        for (own, choice) in product.mdp.choices(node).zip(mdp.choices(state)) {
-            let branches = product.mdp.distribution(own).zip(mdp.transitions(choice));
-            let within =
-                branches.filter(|&((t, _), _)| !spent.is_decided() && product.nodes[t].1 != Spent::Overdrawn);
-            result.choices.push(
-                within.map(|((_, p), t)| p * earned(rewards, state, choice, t)).fold(0.0, |a, b| a + b),
-            );
-        }
-    }
-    result
 }
 
 /// The bounds from the `low` side's lower to the `high` side's upper.
