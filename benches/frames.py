@@ -37,10 +37,11 @@ def main() -> None:
         polars.DataFrame(log).write_csv(path)
         sources = {"CSV file": path, "pandas": pandas.read_csv(path), "polars": polars.read_csv(path)}
         header(["", *sources])
-        for title, job in {"`read_traces`": mdpcheck.read_traces, "`learn`": mdpcheck.learn}.items():
+        for name in ("read_traces", "learn"):
+            job = getattr(mdpcheck, name)
             # The sources take turns, so that a slow spell of the machine meets all alike.
             rounds = [[timeit.timeit(partial(job, data), number=1) for data in sources.values()] for _ in range(15)]
-            row([title, *(f"{median(seconds):.3f} s" for seconds in zip(*rounds, strict=True))])
+            row([f"`{name}`", *(f"{median(seconds):.3f} s" for seconds in zip(*rounds, strict=True))])
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import Any
 
 from ._native import Coder
 
-SLICE_ROWS = 1 << 16
+SLICE_ROWS = 1 << 17
 
 
 def is_arrow_text(values: Any) -> bool:
