@@ -1,8 +1,6 @@
 //! Sampling, against frequencies worked out by hand.
 
-mod common;
-
-use common::show;
+use crate::common::show;
 use mdpcheck_model::{
     ChoiceId, MdpBuilder, Model, ModelKind, ModelParts, NO_ACTION, NO_PROGRESS, Outputs, StateId, bit_set,
 };

@@ -1,8 +1,5 @@
 //! Checking from text, and random MDPs.
 
-// Each test binary uses its own part.
-#![allow(dead_code)]
-
 use mdpcheck_check::{Answer, Bounds, Checker, Enclosed, Objective, SchedulerTable, Settings, Subject};
 use mdpcheck_model::{
     Label, MdpBuilder, Model, ModelKind, ModelParts, NO_PROGRESS, Rewards, StateId, bit_set,

@@ -1,8 +1,6 @@
 //! Frames and lists, and random logs that are the same in every form.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use mdpcheck_traces::{Cell, FrameColumn, Item, ReadError, ReadOptions, Reader, Reading, Values};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 

@@ -1,8 +1,6 @@
 //! Written traces read back exactly.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use mdpcheck_traces::{SystemKind, Traces, TracesBuilder, write_traces};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 

@@ -1,5 +1,4 @@
 //! Text in, traces out.
-#![allow(dead_code, reason = "each test file uses some of the helpers")]
 
 use mdpcheck_model::NO_PROGRESS;
 use mdpcheck_text::Setting;

@@ -1,8 +1,6 @@
 //! What a log says besides its symbols: rewards, time, counts and why runs end.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use mdpcheck_traces::{Limits, ReadOptions};
 
 #[track_caller]

@@ -1,8 +1,6 @@
 //! The PRISM languages, on models whose answers are worked out by hand.
 
-mod common;
-
-use common::{assert_encloses, check_source};
+use crate::common::{assert_encloses, check_source};
 use mdpcheck_check::Enclosed;
 use mdpcheck_syntax::ErrorKind;
 

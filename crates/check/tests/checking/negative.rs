@@ -1,8 +1,6 @@
 //! Negative rewards on small models whose values are derived.
 
-mod common;
-
-use common::{Choice, Plain, answer, assert_encloses, bounds};
+use crate::common::{Choice, Plain, answer, assert_encloses, bounds};
 use mdpcheck_check::Enclosed;
 use mdpcheck_model::Model;
 

@@ -1,8 +1,6 @@
 //! Event logs and JSON.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use mdpcheck_traces::{Format, ReadOptions, SystemKind};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 

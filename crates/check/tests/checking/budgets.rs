@@ -5,8 +5,8 @@ use mdpcheck_model::{Earnings, IdVec, MdpBuilder, Model, Sample, StateId};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use crate::assert_optimal;
 use crate::common::{Plain, answer, assert_encloses, bounds, check_source, objective};
+use crate::optimum::assert_optimal;
 
 /// The optimum of `a U b` with a sum in `range`, by value iteration on (state, sum so far).
 fn until(plain: &Plain, range: std::ops::RangeInclusive<usize>, best: fn(f64, f64) -> f64) -> f64 {

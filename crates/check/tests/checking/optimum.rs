@@ -1,21 +1,14 @@
-//! Long-run averages, discounts, reward bounds and conditions, against brute force, and large models.
+//! Helpers for the objectives whose schedulers are judged on their chains.
 
-mod budgets;
-#[path = "../common/mod.rs"]
-mod common;
-mod conditions;
-mod large;
-mod long_run;
-
-use common::{Plain, bounds, induced, objective};
+use crate::common::{Plain, bounds, induced, objective};
 use mdpcheck_check::{Bounds, Settings};
 use mdpcheck_model::Model;
 
-type Matrix = Vec<Vec<f64>>;
+pub type Matrix = Vec<Vec<f64>>;
 
 /// For each pair of states of `chain`, the long-run share of the second in runs from the first.
 /// Squaring the lazy chain 60 times is as good as the limit.
-fn limit(chain: &Plain) -> Matrix {
+pub fn limit(chain: &Plain) -> Matrix {
     let n = chain.a.len();
     let mut matrix = vec![vec![0.0; n]; n];
     for (state, row) in matrix.iter_mut().enumerate() {
@@ -33,14 +26,14 @@ fn limit(chain: &Plain) -> Matrix {
     matrix
 }
 
-fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
+pub fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
     values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], v| [least.min(v), most.max(v)])
 }
 
 /// Checks the minimum and the maximum, and that their schedulers attain them. A value that may
 /// be a difference needs only an absolute precision of `floor`.
 #[track_caller]
-fn assert_optimal(model: &Model, query: &str, [least, most]: [f64; 2], floor: f64, seed: u64) {
+pub fn assert_optimal(model: &Model, query: &str, [least, most]: [f64; 2], floor: f64, seed: u64) {
     for (direction, expected) in [("min", least), ("max", most)] {
         let property = query.replacen("=?", &format!("{direction}=?"), 1);
         let context = format!("seed {seed}, {property}, expected {expected}");

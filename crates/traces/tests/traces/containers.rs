@@ -1,10 +1,8 @@
 //! XES, workbooks and Parquet. `files/make.py` wrote the binary files with the usual Python libraries.
 
-mod common;
-
 use std::io::Write;
 
-use common::*;
+use crate::common::*;
 use mdpcheck_traces::{Limits, ReadOptions, Reading};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 

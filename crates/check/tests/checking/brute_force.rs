@@ -1,10 +1,8 @@
 //! Every solver against enumeration of schedulers, and every scheduler against its own value.
 
-mod common;
-
 use std::collections::BTreeMap;
 
-use common::{Plain, answer, assert_encloses, bounds, induced, objective};
+use crate::common::{Choice, Plain, answer, assert_encloses, bounds, induced, objective};
 use mdpcheck_check::{Bounds, SchedulerTable, Settings};
 use mdpcheck_model::{IdRange, IdVec, MdpBuilder, Model, StateId};
 use rand::rngs::ChaCha8Rng;
@@ -118,7 +116,7 @@ fn unbounded_objectives_match_enumeration() {
 fn slowed(plain: &Plain, pace: f64) -> Plain {
     let n = plain.a.len();
     let choices = (0..n).map(|s| {
-        let slow = |(reward, row): &common::Choice| {
+        let slow = |(reward, row): &Choice| {
             let row = row.iter().map(|&(t, p)| (t, p * pace)).chain([(n + s, 1.0 - pace)]);
             ((reward + plain.state_rewards[s]) * pace, row.collect())
         };
@@ -272,7 +270,7 @@ fn fate(chain: &Plain, goal: &[bool]) -> Fate {
 /// round, and that has rewards of both signs. Every set of states is tried.
 fn has_mixed_cycle(plain: &Plain, goal: &[bool]) -> bool {
     let n = goal.len();
-    let merged = |keep: &dyn Fn(usize, &common::Choice) -> bool| {
+    let merged = |keep: &dyn Fn(usize, &Choice) -> bool| {
         let row =
             |s: usize| plain.choices[s].iter().filter(|c| keep(s, c)).flat_map(|c| c.1.clone()).collect();
         Plain { choices: (0..n).map(|s| vec![(0.0, row(s))]).collect(), ..plain.clone() }
@@ -281,7 +279,7 @@ fn has_mixed_cycle(plain: &Plain, goal: &[bool]) -> bool {
     (1..1u32 << n).any(|code| {
         let inside: Vec<_> = (0..n).map(|s| code >> s & 1 == 1).collect();
         let stays =
-            |s: usize, c: &common::Choice| inside[s] && !goal[s] && c.1.iter().all(|&(t, _)| inside[t]);
+            |s: usize, c: &Choice| inside[s] && !goal[s] && c.1.iter().all(|&(t, _)| inside[t]);
         let has = |sign: f64| {
             (0..n).any(|s| {
                 plain.choices[s].iter().any(|c| stays(s, c) && sign * (c.0 + plain.state_rewards[s]) > 0.0)

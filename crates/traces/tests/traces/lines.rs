@@ -1,8 +1,6 @@
 //! Files with one trace a line.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use mdpcheck_traces::{Format, Limits, ReadOptions, SystemKind};
 
 const TWO: &str = "idle start>hot stop>idle | idle stop>idle";

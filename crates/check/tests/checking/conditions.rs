@@ -3,7 +3,7 @@
 use mdpcheck_check::Enclosed;
 
 use crate::common::{Plain, answer, check_source};
-use crate::{assert_optimal, extremes, limit};
+use crate::optimum::{assert_optimal, extremes, limit};
 
 /// The part of the product with "`!a` was seen" and "`b` was seen" that can be reached. Its labels
 /// are those two facts.

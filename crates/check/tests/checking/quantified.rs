@@ -1,8 +1,6 @@
 //! `E` and `A` against the paths themselves, each checked as a Markov chain that has no other.
 
-mod common;
-
-use common::{Plain, answer, ask, bounds, formula};
+use crate::common::{Plain, answer, ask, bounds, formula};
 use mdpcheck_check::Enclosed;
 use mdpcheck_model::StateId;
 use rand::SeedableRng;

@@ -1,8 +1,6 @@
 //! Which columns are chosen in logs as people have them, and where the advice of errors leads.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use mdpcheck_traces::{ReadErrorKind, ReadOptions};
 
 /// Thirty rows under `header`. A row gets its number, its case and its activity.

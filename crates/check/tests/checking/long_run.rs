@@ -3,7 +3,7 @@
 use mdpcheck_check::{Bounds, Enclosed};
 
 use crate::common::{Choice, Plain, assert_encloses, bounds, check_source};
-use crate::{assert_optimal, extremes, limit};
+use crate::optimum::{assert_optimal, extremes, limit};
 
 fn reward(chain: &Plain, state: usize) -> f64 {
     chain.state_rewards[state] + chain.choices[state][0].0

@@ -1,8 +1,6 @@
 //! `multi` against mixtures of enumerated schedulers, and against what its own schedulers attain.
 
-mod common;
-
-use common::{Plain, answer, ask, bounds, formula};
+use crate::common::{Plain, answer, ask, bounds, formula};
 use mdpcheck_check::{Bounds, Enclosed};
 use mdpcheck_model::Model;
 use rand::rngs::ChaCha8Rng;

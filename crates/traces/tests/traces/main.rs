@@ -1,0 +1,11 @@
+//! Reading, writing and sampling traces.
+
+mod columns;
+mod common;
+mod containers;
+mod events;
+mod lines;
+mod memory;
+mod numb.rs;
+mod round_trip;
+mod sample;
