@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from array import array
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -15,7 +14,7 @@ from ._errors import InputError
 #: A type, the values as raw bytes, and the dictionary of a coded column.
 Raw = tuple[str, bytes, list[str]]
 #: The values of a column, or the work that codes its texts.
-Values = Raw | Callable[[], _native.Coder]
+Values = Raw | _native.Coder | Callable[[], _native.Coder]
 
 #: How NumPy and pandas print the values that stand for none.
 MISSING = frozenset({"nan", "<NA>", "NaT"})
@@ -108,7 +107,7 @@ def _pandas(values: Any) -> Values:
     if kind == "f" and values.dtype.itemsize == 8:
         return "numbers", values.to_numpy("float64", na_value=float("nan")).tobytes(), []
     if values.dtype == object or getattr(values.dtype, "storage", None) == "python":
-        return _objects(values)
+        return lambda: _coded(values.array.__array__().tolist())
     if getattr(values.dtype, "storage", None) == "pyarrow" and _texts.is_arrow_text(values.array.__arrow_array__()):
         return _arrow(values.array.__arrow_array__())
     try:
@@ -121,22 +120,6 @@ def _pandas(values: Any) -> Values:
         codes.astype("int32").tobytes(),
         _symbols(uniques.to_numpy() if kind == "f" else uniques.tolist()),
     )
-
-
-def _objects(values: Any) -> Raw:
-    """Codes a pandas column of Python objects. Readers share equal strings, so each object is hashed only once."""
-    import numpy
-    import pandas
-
-    objects = numpy.asarray(values.array)
-    copies, addresses = pandas.factorize(numpy.frombuffer(objects.tobytes(), numpy.intp))
-    distinct: Any = numpy.empty(len(addresses), numpy.intp)
-    distinct[copies] = numpy.arange(len(copies))
-    try:
-        codes, uniques = pandas.factorize(objects[distinct])
-    except TypeError:
-        return _coded(objects)
-    return "coded", codes.astype("int32")[copies].tobytes(), _symbols(uniques)
 
 
 def _polars(values: Any) -> Values:
@@ -161,7 +144,8 @@ def _symbols(values: Iterable[object]) -> list[str]:
     return [value if type(value) is str else symbol(value) for value in values]
 
 
-def _coded(values: Iterable[object]) -> Raw:
-    ids: dict[str, int] = {}
-    codes = array("i", [ids.setdefault(text, len(ids)) for text in _symbols(values)])
-    return "coded", codes.tobytes(), list(ids)
+def _coded(values: Iterable[object]) -> _native.Coder:
+    rows = values if type(values) is list else list(values)
+    coder = _native.Coder(len(rows))
+    coder.add_objects(rows, symbol)
+    return coder

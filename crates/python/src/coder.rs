@@ -1,7 +1,8 @@
-//! Turns a column of texts into codes without making a Python object of any text.
+//! Turns a column of texts into codes without making a Python object for any row.
 
 use indexmap::IndexSet;
 use pyo3::prelude::*;
+use pyo3::types::{PyList, PyString};
 use rustc_hash::FxBuildHasher;
 
 use crate::call::bad_input;
@@ -34,6 +35,24 @@ impl Coder {
     fn add_by_offsets(&mut self, py: Python, text: &[u8], offsets: &[u8]) -> PyResult<()> {
         let length = |pair: &[[u8; 8]]| u64::from_ne_bytes(pair[1]).wrapping_sub(u64::from_ne_bytes(pair[0]));
         self.add(py, text, offsets.as_chunks().0.windows(2).map(|pair| length(pair) as usize))
+    }
+
+    /// Adds a row for each of `values`. `name` gives the text of one that is no text.
+    fn add_objects(&mut self, values: &Bound<PyList>, name: &Bound<PyAny>) -> PyResult<()> {
+        // Readers share equal strings. The list keeps each alive, so no address is used twice.
+        let mut by_address = vec![(0, 0); 1 << CACHE_BITS];
+        for value in values {
+            let address = value.as_ptr() as usize;
+            let known = &mut by_address[slot(address as u128)];
+            if known.0 != address {
+                let text = if value.is_instance_of::<PyString>() { value } else { name.call1((value,))? };
+                let code =
+                    text.cast::<PyString>()?.to_str().ok().and_then(|text| index(&mut self.texts, text));
+                *known = (address, code.ok_or_else(|| not_text(values.py(), self.codes.len()))?);
+            }
+            self.codes.push(known.1);
+        }
+        Ok(())
     }
 }
 
@@ -78,8 +97,12 @@ impl Coder {
             }
             Ok(())
         });
-        added.map_err(|row: usize| bad_input(py, format!("frame, row {row}: a text is not UTF-8")))
+        added.map_err(|row| not_text(py, row))
     }
+}
+
+fn not_text(py: Python, row: usize) -> PyErr {
+    bad_input(py, format!("frame, row {row}: a text is not UTF-8"))
 }
 
 /// For each length, the bits of that many bytes.

@@ -278,8 +278,7 @@ fn has_mixed_cycle(plain: &Plain, goal: &[bool]) -> bool {
     let whole = merged(&|_, _| true);
     (1..1u32 << n).any(|code| {
         let inside: Vec<_> = (0..n).map(|s| code >> s & 1 == 1).collect();
-        let stays =
-            |s: usize, c: &Choice| inside[s] && !goal[s] && c.1.iter().all(|&(t, _)| inside[t]);
+        let stays = |s: usize, c: &Choice| inside[s] && !goal[s] && c.1.iter().all(|&(t, _)| inside[t]);
         let has = |sign: f64| {
             (0..n).any(|s| {
                 plain.choices[s].iter().any(|c| stays(s, c) && sign * (c.0 + plain.state_rewards[s]) > 0.0)

@@ -6,6 +6,6 @@ mod containers;
 mod events;
 mod lines;
 mod memory;
-mod numb.rs;
+mod numbers;
 mod round_trip;
 mod sample;
