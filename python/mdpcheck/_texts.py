@@ -30,13 +30,21 @@ def of_polars(values: Any) -> Coder:
     coder = Coder(len(values))
     for first in range(0, len(values), SLICE_ROWS):
         rows = values.slice(first, SLICE_ROWS)
+        rows = rows.fill_null("") if rows.has_nulls() else rows
         # PyArrow is the quicker way out of polars, but not by as much as importing it would take.
-        if sys.modules.get("pyarrow"):
-            _add_arrow(coder, rows.to_arrow())
+        if pyarrow := sys.modules.get("pyarrow"):
+            has_views = hasattr(pyarrow, "string_view") and hasattr(polars, "CompatLevel")
+            if not (has_views and _add_views(coder, rows.rechunk().to_arrow(compat_level=polars.CompatLevel.newest()))):
+                _add_arrow(coder, rows.to_arrow())
         else:
-            rows = rows.fill_null("") if rows.has_nulls() else rows
             coder.add_by_lengths(rows.str.join("").cast(polars.Binary).item(), raw(rows.str.len_bytes(), "I"))
     return coder
+
+
+def _add_views(coder: Coder, rows: Any) -> bool:
+    """Polars keeps short texts within their views, and hands those over without a copy."""
+    views = memoryview(rows.buffers()[1])[16 * rows.offset : 16 * (rows.offset + len(rows))]
+    return str(rows.type) == "string_view" and coder.add_by_views(bytes(views))
 
 
 def _add_arrow(coder: Coder, values: Any) -> None:

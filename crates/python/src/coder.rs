@@ -28,13 +28,29 @@ impl Coder {
 
     /// Adds rows from their joined `text` and the 32-bit length of each.
     fn add_by_lengths(&mut self, py: Python, text: &[u8], lengths: &[u8]) -> PyResult<()> {
-        self.add(py, text, lengths.as_chunks().0.iter().map(|&length| u32::from_ne_bytes(length) as usize))
+        self.add(
+            py,
+            text,
+            0,
+            lengths.as_chunks().0.iter().map(|&length| (u32::from_ne_bytes(length) as usize, 0)),
+        )
     }
 
     /// The same from Arrow's 64-bit offsets, of which there is one more than rows.
     fn add_by_offsets(&mut self, py: Python, text: &[u8], offsets: &[u8]) -> PyResult<()> {
         let length = |pair: &[[u8; 8]]| u64::from_ne_bytes(pair[1]).wrapping_sub(u64::from_ne_bytes(pair[0]));
-        self.add(py, text, offsets.as_chunks().0.windows(2).map(|pair| length(pair) as usize))
+        self.add(py, text, 0, offsets.as_chunks().0.windows(2).map(|pair| (length(pair) as usize, 0)))
+    }
+
+    /// The same from Arrow's views, each of which holds a 32-bit length and a text of up to twelve bytes.
+    /// If a text is longer or not ASCII, it adds nothing and returns false.
+    fn add_by_views(&mut self, py: Python, views: &[u8]) -> PyResult<bool> {
+        let length = |&[a, b, c, d, ..]: &[u8; 16]| u32::from_ne_bytes([a, b, c, d]) as usize;
+        let lengths = views.as_chunks().0.iter().map(length);
+        if lengths.clone().any(|length| length > 12) || !views.is_ascii() {
+            return Ok(false);
+        }
+        self.add(py, views, 4, lengths.map(|length| (length, 16 - length))).map(|()| true)
     }
 
     /// Adds a row for each of `values`. `name` gives the text of one that is no text.
@@ -63,22 +79,23 @@ impl Coder {
         (texts.into_iter().collect(), codes)
     }
 
-    /// Other threads can run meanwhile.
+    /// The first row is at `start`, and each has its length and the gap after it. Other threads can run meanwhile.
     fn add(
         &mut self,
         py: Python,
         text: &[u8],
-        lengths: impl ExactSizeIterator<Item = usize> + Send,
+        mut start: usize,
+        lengths: impl ExactSizeIterator<Item = (usize, usize)> + Send,
     ) -> PyResult<()> {
         let Self { texts, codes, cache } = self;
         let first_row = codes.len();
         codes.resize(first_row + lengths.len(), 0);
-        let added = py.detach(|| {
+        let added = py.detach(move || {
             // A bad byte cuts the text short, which shows at its row.
             let whole = str::from_utf8(text)
                 .unwrap_or_else(|_| text.utf8_chunks().next().map_or("", |chunk| chunk.valid()));
-            let (cache, mut start) = (&mut cache[..], 0usize);
-            for ((code, length), row) in codes[first_row..].iter_mut().zip(lengths).zip(first_row..) {
+            let cache = &mut cache[..];
+            for ((code, (length, gap)), row) in codes[first_row..].iter_mut().zip(lengths).zip(first_row..) {
                 let range = start..start.saturating_add(length);
                 let mut look_up = || whole.get(range.clone()).and_then(|text| index(texts, text)).ok_or(row);
                 // Loading sixteen bytes and masking them takes no branch on the length.
@@ -93,7 +110,7 @@ impl Coder {
                     }
                     None => look_up()?,
                 };
-                start = range.end;
+                start = text.len().min(range.end + gap);
             }
             Ok(())
         });

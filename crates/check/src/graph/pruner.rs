@@ -112,6 +112,7 @@ impl<'a> Pruner<'a> {
         let mut sources = Vec::new();
         while !self.removed.is_empty() {
             self.graph.backward().next_sources(&mut self.removed, &mut sources);
+            // This fetches the counts into the cache all at once.
             std::hint::black_box(sources.iter().fold(0, |touched, &(state, _)| touched ^ self.left[state]));
             sources.iter().for_each(|&(state, choice)| self.remove_choice(state, choice));
         }

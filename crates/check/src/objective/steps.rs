@@ -102,7 +102,7 @@ struct Induction<'a> {
     direction: Direction,
     /// Whether values may be negative.
     signed: bool,
-    /// Where more steps move the values, if they are reported on the way.
+    /// Where more steps move the values. Only `U<=k` and `C<=k` have such a place, and report on the way.
     towards: Bounds,
     table: Table,
     time: u32,

@@ -7,7 +7,7 @@ use mdpcheck_syntax::{BinaryOp, Direction};
 
 use crate::Bounds;
 
-const EITHER: Bounds = Bounds { lower: 0.0, upper: 1.0 };
+const EITHER: Bounds = Bounds::PROBABILITY;
 const ANY_NUMBER: Bounds = Bounds { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
 
 pub(super) fn truth(value: bool) -> Bounds {

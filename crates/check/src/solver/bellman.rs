@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use mdpcheck_model::{ChoiceId, Mdp, Rewards, StateId};
 use mdpcheck_syntax::Direction;
 
-use super::rounding::{LEAST_POSITIVE, Rounding};
+use super::rounding::{BELOW_ONE, LEAST_POSITIVE, Rounding};
 use crate::Bounds;
 use crate::bounds::{greater, lesser};
 
@@ -65,7 +65,7 @@ impl Bellman<'_> {
 
     #[inline(always)]
     pub fn ceiling(&self) -> f64 {
-        Rounding::new(0, self.rewards.is_none()).ceiling()
+        if self.rewards.is_none() { BELOW_ONE } else { f64::INFINITY }
     }
 
     /// That of `steps` backups in plain doubles.

@@ -15,7 +15,7 @@ use crate::graph::Choices;
 /// The solvers do this many operations for each transition that is swept here.
 const SHARE: usize = 32;
 /// The operations between two reports: some milliseconds.
-const WORK_A_REPORT: usize = 1 << 20;
+pub(super) const WORK_A_REPORT: usize = 1 << 20;
 
 /// Told bounds that the values of all roots lie within.
 pub(crate) type SoFar<'a> = &'a (dyn Fn(Bounds) + Sync);
@@ -54,7 +54,9 @@ impl Interim<'_> {
             for &state in self.states.iter().filter(|&&state| self.solved[state] == self.watch.prior) {
                 let old = values[state];
                 self.equations.solve_alone(state, values, &mut Choices::unwanted());
-                values[state] = values[state].within(old);
+                // A lower bound that has overflowed is none.
+                let new = values[state];
+                values[state] = if new.lower.is_finite() { new.within(old) } else { old };
             }
             self.watch.tell(values);
         }

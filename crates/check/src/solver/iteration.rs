@@ -40,6 +40,8 @@ pub(super) struct Iteration<'a> {
     /// The entries swept so far.
     work: usize,
     failed_proofs: usize,
+    /// Whether to keep from solving for one policy, whose values can be far above the best.
+    is_careful: bool,
 }
 
 fn has_many_rows(system: &System) -> bool {
@@ -63,11 +65,25 @@ impl<'a> Iteration<'a> {
             policy: Default::default(),
             work: 0,
             failed_proofs: 0,
+            is_careful: false,
         }
     }
 
     pub fn estimate(&self) -> &[f64] {
         &self.estimate
+    }
+
+    pub fn has_overflowed(&self) -> bool {
+        self.estimate.iter().any(|value| !value.is_finite())
+    }
+
+    /// A fresh start that overflows only if the values are about that large, unless this was one.
+    pub fn again_with_care(self) -> Option<Self> {
+        (!self.is_careful).then(|| Self {
+            is_careful: true,
+            krylov_from: usize::MAX,
+            ..Self::new(self.system)
+        })
     }
 
     /// Whether the estimate has settled again and again, and yet no bounds round it were proved.
@@ -85,6 +101,10 @@ impl<'a> Iteration<'a> {
             mdpcheck_model::interrupt::checkpoint();
             let change = if self.work < self.krylov_from { self.cycle() } else { self.policy_step() };
             if change <= close_enough {
+                // Every comparison with NaN fails, which the proof would take for a bound that has moved.
+                if self.estimate[..system.nodes()].iter().any(|value| value.is_nan()) {
+                    return None;
+                }
                 let proof = self.enclose(tolerance);
                 if proof.is_some() {
                     return proof;
@@ -102,7 +122,7 @@ impl<'a> Iteration<'a> {
     /// Some sweeps and an extrapolation. Returns about the greatest relative change.
     fn cycle(&mut self) -> f64 {
         let (system, x) = (self.system, &mut self.estimate[..]);
-        if !has_many_rows(system) {
+        if self.is_careful || !has_many_rows(system) {
             for _ in 0..FULL_SWEEPS {
                 match system.row_count == system.nodes() {
                     true => sweep_rows(&system.columns, &system.weights, x),

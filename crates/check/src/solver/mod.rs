@@ -32,7 +32,7 @@ use interim::Interim;
 pub(crate) use interim::{Pace, SoFar, Watch};
 use iteration::Iteration;
 use order::{levels, number_nodes};
-pub(crate) use rounding::Rounding;
+pub(crate) use rounding::{BELOW_ONE, Rounding};
 pub(crate) use stepper::Stepper;
 use system::{Members, Solution, System};
 
@@ -186,10 +186,11 @@ fn solve_system(
             let budget = budget.max(LEAST_BUDGET);
             policy_iteration::solve(system, iteration.estimate(), aim, budget, settings.progress)
         }) {
-            return Ok(solution);
+            let is_finite = solution.upper[..system.nodes()].iter().all(|upper| upper.is_finite());
+            return if is_finite { Ok(solution) } else { Err(overflow()) };
         }
-        if iteration.estimate().iter().any(|value| !value.is_finite()) {
-            return Err(overflow());
+        if iteration.has_overflowed() {
+            iteration = iteration.again_with_care().ok_or_else(overflow)?;
         }
         sweeps *= if aim == tolerance { 4 } else { 1 };
         aim = tolerance;

@@ -105,7 +105,7 @@ impl<'a, T: Number> Attempt<'a, T> {
         // On this side better policies only widen the gap, so one that is too wide ends the attempt.
         let is_close = |values: &[T]| {
             let mut pairs = values.iter().map(T::to_f64).zip(plain.iter().map(T::to_f64));
-            pairs.all(|(a, b)| (a - b).abs() <= 2.0 * slack * (a.max(b) + FLOOR))
+            pairs.all(|(a, b)| a == b || (a - b).abs() <= 2.0 * slack * (a.max(b) + FLOOR))
         };
         let mut variants = [Variant::Upper(Some(&bonus)), Variant::Lower(&self.nudge)];
         variants.rotate_left(usize::from(!maximum));
@@ -131,8 +131,12 @@ impl<'a, T: Number> Attempt<'a, T> {
                 self.backup(node, row, &lower, &Variant::Lower(&zero)) >= lower[node].times(&self.margin)
             };
             let bounds = Bounds { lower: lower[node].to_f64(), upper: upper[node].to_f64() };
+            // Beyond doubles an infinity is no accident of the work, and the caller reports it.
+            let is_too_large = T::RELIABLE_FROM == 0.0 && bounds.lower == f64::INFINITY;
             let good = bounds.lower >= T::RELIABLE_FROM
-                && bounds.upper - bounds.lower <= slack * (bounds.upper + FLOOR)
+                && (is_too_large
+                    || bounds.upper.is_finite()
+                        && bounds.upper - bounds.lower <= slack * (bounds.upper + FLOOR))
                 && rows(maximum, upper_policy[node]).all(below)
                 && rows(!maximum, lower_policy[node]).all(above);
             good.then(|| bounds.widened(input_rounding)).map(|bounds| (bounds.lower, bounds.upper))

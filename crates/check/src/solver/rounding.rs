@@ -10,6 +10,8 @@ use crate::bounds::{greater, lesser};
 
 /// A positive value is never rounded below this, so that 0 means exactly 0.
 pub(super) const LEAST_POSITIVE: f64 = f64::MIN_POSITIVE;
+/// A probability is never rounded above this, so that 1 means exactly 1.
+pub(crate) const BELOW_ONE: f64 = 1f64.next_down();
 
 #[derive(Clone, Copy)]
 pub(crate) struct Rounding {
@@ -32,19 +34,14 @@ impl Rounding {
         self.count * f64::EPSILON
     }
 
-    /// A probability is never rounded above this, so that 1 means exactly 1.
-    #[inline(always)]
-    pub fn ceiling(self) -> f64 {
-        if self.is_probability { 1f64.next_down() } else { f64::INFINITY }
-    }
-
     /// The bounds of a `value` that such backups gave.
     pub fn enclose(self, value: f64) -> Bounds {
         if value == 0.0 || value == 1.0 && self.is_probability {
             return Bounds::exactly(value);
         }
         let Bounds { lower, upper } = Bounds::exactly(value).widened(self.drift());
-        let (underflow, most) = (self.count * LEAST_POSITIVE, self.ceiling().next_up());
+        let (underflow, most) =
+            (self.count * LEAST_POSITIVE, if self.is_probability { 1.0 } else { f64::INFINITY });
         Bounds { lower: greater(lower - underflow, 0.0), upper: lesser(upper + underflow, most) }
     }
 }

@@ -151,3 +151,17 @@ fn the_bounds_so_far_hold_the_value() {
         }
     }
 }
+
+/// The poor choice costs 1e295 a step for some 1e14 steps, which is beyond a double. The good one costs 1e296.
+#[test]
+fn only_a_value_that_is_too_large_is_an_overflow() {
+    let source = "mdp module m s:[0..3]; [poor] s=0 -> (s'=1); [poor] s=1 -> 1-2e-14:(s'=0) + 2e-14:(s'=3);
+        [good] s<2 -> 0.5:(s'=2) + 0.5:(s'=3); [back] s=2 -> (s'=0); [back] s=2 -> (s'=1); [back] s<2 -> (s'=2);
+        endmodule rewards [poor] true:1e295; [good] true:5e295; [back] s<2:1e296; endrewards";
+    let Enclosed::Number(least) = check_source(source, "Rmin=? [F s=3]").unwrap().value else { panic!() };
+    assert_encloses(least, 1e296, "two good steps on average");
+    let endless =
+        "dtmc module m s:[0..2]; [] s=0 -> (s'=1); [] s=1 -> 1e-15:(s'=2) + 1-1e-15:(s'=0); endmodule
+        rewards s=0:1e300; endrewards";
+    assert!(check_source(endless, "R=? [F s=2]").unwrap_err().to_string().contains("too large for a double"));
+}

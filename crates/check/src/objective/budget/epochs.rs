@@ -12,7 +12,7 @@ use super::units::Counter;
 use crate::Bounds;
 use crate::graph::{Choices, Components, Graph};
 use crate::objective::{Reach, Request};
-use crate::solver::{Pace, Rounding, Value};
+use crate::solver::{BELOW_ONE, Pace, Rounding, Value};
 
 /// An epoch starts with the values of these two outcomes, and goes on with those of the open states.
 const REACHED: u32 = 0;
@@ -146,7 +146,7 @@ impl<'a> Epochs<'a> {
                         let index = start + offset as usize;
                         (weight, ring[index.min(index.wrapping_sub(ring.len()))])
                     });
-                best = best.best(f64::expected(terms, 0.0, self.rounding.ceiling()), direction);
+                best = best.best(f64::expected(terms, 0.0, BELOW_ONE), direction);
             }
             ring[slot] = best;
         }

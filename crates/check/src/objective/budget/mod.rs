@@ -33,7 +33,7 @@ const MOST_REFINED: usize = 4_000_000;
 /// A transition of a product costs about as much as this many in an epoch.
 const PRODUCT_COST: usize = 32;
 /// The product is tried first, for at most this part of the time that the epochs would take.
-const PRODUCT_SHARE: usize = 8;
+const PRODUCT_SHARE: usize = 4;
 
 /// `left U right` within `limits`, or its negation. A reward is collected while the limits hold.
 #[derive(Debug, Clone)]
@@ -156,7 +156,8 @@ impl Budget<StateSet> {
         };
         let work = epochs::count(counter).0.saturating_mul(graph.mdp.transition_count() as u64);
         let work = usize::try_from(work).unwrap_or(usize::MAX) / PRODUCT_COST;
-        if work > most {
+        // Finer grids are tried one after another, so each gets only a share of the time.
+        if work > most / PRODUCT_SHARE {
             return unfold(most);
         }
         if let Some(solved) = unfold(work / PRODUCT_SHARE)? {

@@ -12,14 +12,13 @@ use std::collections::BinaryHeap;
 
 use mdpcheck_model::Progress;
 
+use super::interim::WORK_A_REPORT;
 use number::BigFloat;
 pub(super) use number::Number;
 use wide::Wide;
 
 /// Fill-in beyond this many entries would take gigabytes.
 const MAX_FILL: usize = 30_000_000;
-/// The operations between two reports of progress.
-const WORK_A_REPORT: usize = 1 << 22;
 
 /// `x = (constant + Σ weight · x[column]) / (leak + Σ weight)`. A column may repeat.
 pub(super) struct Equation<T> {

@@ -99,6 +99,10 @@ fn fill(builder: &mut ColumnBuilder, column: &FrameColumn, rows: usize) -> Resul
     let Values::Coded { dictionary, codes } = column.values else {
         return builder.fill(rows, |builder, row| builder.code(cell(row)));
     };
+    // Whoever made a dictionary this short has found the repeats.
+    if dictionary.len() <= rows / 2 {
+        builder.expect_new_texts();
+    }
     let mut known = vec![None; dictionary.len()];
     builder.fill(rows, |builder, row| match known.get_mut(codes[row] as usize) {
         _ if codes[row] < 0 || is_missing(row) => Ok(0),

@@ -100,12 +100,20 @@ pub struct ColumnBuilder {
     others: FxHashMap<Stored, u32>,
     /// The value that was coded last. Rows of one run tend to follow each other.
     last: u32,
+    are_texts_new: bool,
 }
 
 impl ColumnBuilder {
     pub fn new(name: &str, keep: Keep) -> Self {
         let column = Column { name: name.into(), values: vec![Stored::Missing], ..Column::default() };
-        Self { column, keep, texts: FxHashMap::default(), others: FxHashMap::default(), last: 0 }
+        Self {
+            column,
+            keep,
+            texts: FxHashMap::default(),
+            others: FxHashMap::default(),
+            last: 0,
+            are_texts_new: false,
+        }
     }
 
     /// Whether the cell of `row` is kept. A form need not parse any other.
@@ -171,6 +179,11 @@ impl ColumnBuilder {
         Ok(())
     }
 
+    /// Says that few of the texts to come are equal, so that looking for repeats would not pay.
+    pub fn expect_new_texts(&mut self) {
+        self.are_texts_new = true;
+    }
+
     /// Whether a row so far has `text`, as far as that is known.
     pub fn has_text(&self, text: &str) -> bool {
         self.texts.contains_key(text)
@@ -232,7 +245,7 @@ impl ColumnBuilder {
         let code = self.add(Stored::Text { start: self.column.text.len(), length })?;
         self.column.text.try_reserve(text.len())?;
         self.column.text.push_str(text);
-        if self.has_repeats() {
+        if self.has_repeats() && !self.are_texts_new {
             self.texts.try_reserve(1)?;
             self.texts.insert(text.into(), code);
         }
