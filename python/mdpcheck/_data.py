@@ -20,6 +20,7 @@ Values = Raw | _native.Coder | Callable[[], _native.Coder]
 MISSING = frozenset({"nan", "<NA>", "NaT"})
 NO_TIME = -(2**63)
 MOST_THREADS = 8
+OBJECTS_A_SLICE = 1 << 12
 
 
 def native(data: object) -> _native.Data:
@@ -107,7 +108,7 @@ def _pandas(values: Any) -> Values:
     if kind == "f" and values.dtype.itemsize == 8:
         return "numbers", values.to_numpy("float64", na_value=float("nan")).tobytes(), []
     if values.dtype == object or getattr(values.dtype, "storage", None) == "python":
-        return lambda: _coded(values.array.__array__().tolist())
+        return _objects(values.array.__array__())
     if getattr(values.dtype, "storage", None) == "pyarrow" and _texts.is_arrow_text(values.array.__arrow_array__()):
         return _arrow(values.array.__arrow_array__())
     try:
@@ -120,6 +121,14 @@ def _pandas(values: Any) -> Values:
         codes.astype("int32").tobytes(),
         _symbols(uniques.to_numpy() if kind == "f" else uniques.tolist()),
     )
+
+
+def _objects(values: Any) -> _native.Coder:
+    """Codes a NumPy array of objects in slices, so that each object is fetched into the cache only once."""
+    coder = _native.Coder(len(values))
+    for first in range(0, len(values), OBJECTS_A_SLICE):
+        coder.add_objects(values[first : first + OBJECTS_A_SLICE].tolist(), symbol)
+    return coder
 
 
 def _polars(values: Any) -> Values:

@@ -192,7 +192,8 @@ impl<'a> Checker<'a> {
             notes.push(match findings.rounded {
                 true => format!(
                     "the rewards had to be rounded, so the value is only known to lie in [{}, {}]",
-                    bounds.lower, bounds.upper
+                    in_full(bounds.lower),
+                    in_full(bounds.upper)
                 ),
                 false => near_zero(bounds, precision).map_err(|error| error.or_at(&property.formula.span))?,
             });
@@ -300,6 +301,11 @@ impl<'a> Checker<'a> {
             Some(planner),
         )
     }
+}
+
+/// All the digits of `bound`, but not a long row of zeros before them.
+fn in_full(bound: f64) -> String {
+    if bound != 0.0 && bound.abs() < 1e-6 { format!("{bound:e}") } else { bound.to_string() }
 }
 
 /// Relative precision means nothing for a difference that may be 0, or below the least double.
