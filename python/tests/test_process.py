@@ -3,6 +3,7 @@
 import _thread
 import multiprocessing
 import os
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -16,7 +17,15 @@ import mdpcheck
 ENDLESS = "dtmc module m x : [0..2000000000]; [] x<2000000000 -> (x'=x+1); endmodule"
 
 
-def test_ctrl_c_stops_a_long_call_while_other_threads_run():
+@pytest.fixture
+def ctrl_c():
+    # A shell starts a background job with Ctrl-C ignored, and Python then leaves it so.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_stops_a_long_call_while_other_threads_run(ctrl_c):
     # The timer's thread can only fire while the call has let go of the GIL.
     timer = threading.Timer(0.2, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
